@@ -1,0 +1,1 @@
+"""Codecs: bytes in, 16-bit samples out. Nothing here knows of files or formats."""

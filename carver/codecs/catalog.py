@@ -1,0 +1,132 @@
+"""The codecs by name, and their sizes. Scanning needs only this, so it loads no kernel."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from carver.model import Encoding, Samples
+
+MS_COEFFICIENTS = (256, 0, 512, -256, 0, 0, 192, 64, 240, 0, 460, -208, 392, -232)
+IMA4_PACKET = 34
+PSX_FRAME = 16
+PSX_SAMPLES = 28
+DPCM_TABLE = 512
+WSS_NIBBLE_STEPS = (
+    *(-8192, -4096, -2048, -1024, -512, -256, -64, 0),
+    *(64, 256, 512, 1024, 2048, 4096, 8192, 8192),
+)
+
+
+class Decoder:
+    """Decodes one stream. Each piece is a whole number of units, except perhaps the last."""
+
+    def __init__(self, encoding: Encoding, pieces: Callable[[], Iterable[bytes]]) -> None:
+        """`pieces` reads the whole stream, for a codec that must see it before it starts."""
+        self.encoding = encoding
+        self.damaged_blocks = 0
+
+    def decode(self, data: bytes) -> Samples:
+        """The frames that `data` holds, as an array of shape (frames, channels)."""
+        raise NotImplementedError
+
+    def _output(self, size: int) -> Samples:
+        import numpy as np
+
+        return np.empty((frame_count(self.encoding, size), self.encoding.channels), np.int16)
+
+
+class Codec(NamedTuple):
+    module: str
+    unit: Callable[[int, int], int]  # (channels, block size) -> bytes that decode together
+    frames: Callable[[int, int], int]  # (channels, bytes of one unit or less) -> frames
+    most_channels: int = 8
+    block_header: int = 0  # bytes a channel, for a codec that needs a block size
+    lead: int = 0  # bytes before the first sample
+
+
+def _pcm(width: int) -> Codec:
+    return Codec("pcm", lambda c, _: c * width, lambda c, size: size // (c * width))
+
+
+def _blocks(module: str, header: int, frames: Callable[[int, int], int], most: int) -> Codec:
+    def counted(channels: int, size: int) -> int:
+        body = size - header * channels
+        return frames(channels, body) if body >= 0 else 0
+
+    return Codec(module, lambda _, block: block, counted, most, header)
+
+
+def _packets(module: str, packet: int, samples: int) -> Codec:
+    return Codec(module, lambda c, _: c * packet, lambda c, size: size // (c * packet) * samples)
+
+
+def _ima_wav_frames(channels: int, body: int) -> int:
+    return 1 + (body * 2 if channels == 1 else body // (4 * channels) * 8)
+
+
+def _psx_frames(channels: int, size: int) -> int:
+    return size // (channels * PSX_FRAME) * PSX_SAMPLES
+
+
+CODECS: dict[str, Codec] = {
+    "pcm_u8": _pcm(1),
+    "pcm_s8": _pcm(1),
+    **{f"pcm_s{bits}{order}": _pcm(bits // 8) for bits in (16, 24, 32) for order in ("le", "be")},
+    "adpcm_ima_apc": Codec("ima_apc", lambda *_: 1, lambda c, size: size * 2 // c, 2),
+    "adpcm_ima_iss": _blocks("ima_iss", 4, lambda c, body: body * 2 // c, 2),
+    "adpcm_ima_wav": _blocks("ima_wav", 4, _ima_wav_frames, 8),
+    "adpcm_ima_qt": _packets("ima_qt", IMA4_PACKET, 64),
+    "adpcm_ms": _blocks("ms_adpcm", 7, lambda c, body: 2 + body * 2 // c, 2),
+    # Here a block size is the interleave: the bytes of one channel before the next takes over.
+    "adpcm_psx": Codec("psx", lambda c, block: c * (block or PSX_FRAME), _psx_frames),
+    "wss_byte": _packets("wss_byte", 1, 1)._replace(most_channels=2),
+    "wss_nibble": _packets("wss_nibble", 1, 2)._replace(most_channels=2),
+    "cryo_dpcm": _packets("cryo_dpcm", 1, 1)._replace(most_channels=2, lead=DPCM_TABLE),
+}
+LIBRARY_CODECS = frozenset({"vorbis", "opus", "flac", "mp3", "mp2"})
+_LARGEST_BLOCK = 1 << 20
+
+
+def objection(encoding: Encoding) -> str | None:
+    """Why a stream in one of CODECS cannot have this channel count or block size."""
+    codec, channels, block = CODECS[encoding.codec], encoding.channels, encoding.block_size
+    if not 1 <= channels <= codec.most_channels:
+        return f"{encoding.codec} has 1 to {codec.most_channels} channels, not {channels}"
+    header = codec.block_header * channels
+    if header and not header < block <= _LARGEST_BLOCK:
+        limits = f"{header + 1} to {_LARGEST_BLOCK:,}"
+        return f"{encoding.codec} needs a block size of {limits} bytes, not {block}"
+    if encoding.codec == "adpcm_psx" and (block % PSX_FRAME or not 0 <= block <= _LARGEST_BLOCK):
+        return f"adpcm_psx needs a block size that is a multiple of 16, up to 1 MiB, not {block}"
+    return None
+
+
+def unit_size(encoding: Encoding) -> int:
+    return CODECS[encoding.codec].unit(encoding.channels, encoding.block_size)
+
+
+def frame_count(encoding: Encoding, size: int) -> int:
+    """The frames in `size` bytes that start at a unit, past any lead."""
+    codec, channels = CODECS[encoding.codec], encoding.channels
+    unit = codec.unit(channels, encoding.block_size)
+    units, rest = divmod(size, unit)
+    frames = units * codec.frames(channels, unit)
+    return frames + codec.frames(channels, rest) if rest else frames
+
+
+def stream_frames(encoding: Encoding, size: int) -> int:
+    """The frames in a whole stream of `size` bytes."""
+    return frame_count(encoding, max(size - CODECS[encoding.codec].lead, 0))
+
+
+_decoders: dict[str, type[Decoder]] = {}
+
+
+def decoder(encoding: Encoding, pieces: Callable[[], Iterable[bytes]]) -> Decoder:
+    kind = _decoders.get(encoding.codec)
+    if kind is None:
+        module = importlib.import_module(f"carver.codecs.{CODECS[encoding.codec].module}")
+        kind = _decoders[encoding.codec] = module.DECODER
+    return kind(encoding, pieces)

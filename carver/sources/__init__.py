@@ -1,0 +1,1 @@
+"""Bytes and their neighbours: files, bounded views, compressed data and folders."""

@@ -1,0 +1,113 @@
+"""Files on disk: plain reads, and mapped windows for the search."""
+
+from __future__ import annotations
+
+import mmap
+import os
+import sys
+import threading
+from collections.abc import Hashable
+
+from carver.errors import ReadError, cause
+from carver.sources.view import Store, View
+
+_MOST_OPEN = 4
+# O_NONBLOCK keeps a file that was swapped for a pipe from hanging the run.
+_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)
+_CHANGED = "the file changed while carver was using it; run again once it is at rest"
+
+
+class _OpenFiles(threading.local):
+    def __init__(self) -> None:
+        self.descriptors: dict[Hashable, int] = {}
+
+
+_open = _OpenFiles()
+
+
+def close_files() -> None:
+    """Close this thread's inputs. A later read opens its file again."""
+    descriptors = _open.descriptors
+    while descriptors:
+        os.close(descriptors.popitem()[1])
+
+
+if sys.platform == "win32":
+
+    def _read_at(descriptor: int, size: int, offset: int, /) -> bytes:
+        os.lseek(descriptor, offset, os.SEEK_SET)
+        return os.read(descriptor, size)
+
+else:
+    _read_at = os.pread
+
+
+class DiskFile(Store):
+    """A file as it was when found. Reading fails if its size or time has changed since."""
+
+    __slots__ = ("modified", "path", "size")
+
+    def __init__(self, path: str, size: int, modified: int) -> None:
+        self.path = path
+        self.size = size
+        self.modified = modified
+
+    def __reduce__(self) -> tuple[type[DiskFile], tuple[str, int, int]]:
+        return DiskFile, (self.path, self.size, self.modified)
+
+    @property
+    def key(self) -> Hashable:
+        return self.path, self.size, self.modified
+
+    def view(self) -> View:
+        return View(self, 0, self.size)
+
+    def footprint(self, start: int, end: int) -> tuple[int, int]:
+        return start, end
+
+    def file_offset(self, offset: int) -> int:
+        return offset
+
+    def read(self, offset: int, size: int) -> bytes:
+        try:
+            descriptor = self._descriptor()
+            data = _read_at(descriptor, size, offset)
+            while len(data) < size:
+                more = _read_at(descriptor, size - len(data), offset + len(data))
+                if not more:
+                    raise ReadError(_CHANGED)
+                data += more
+        except OSError as error:
+            raise ReadError(
+                f"cannot be read ({cause(error)}); check its permissions and the disk"
+            ) from error
+        return data
+
+    def map(self, offset: int, size: int) -> memoryview | None:
+        """Map a range for as long as the result lives; None where the file cannot be mapped.
+
+        Touching a mapping of a file that has shrunk or gone bad kills the process, so only a
+        process that may die can call this.
+        """
+        slack = offset % mmap.ALLOCATIONGRANULARITY
+        try:
+            mapping = mmap.mmap(
+                self._descriptor(), slack + size, access=mmap.ACCESS_READ, offset=offset - slack
+            )
+        except (OSError, ValueError):
+            return None
+        return memoryview(mapping)[slack:]
+
+    def _descriptor(self) -> int:
+        descriptors, key = _open.descriptors, self.key
+        descriptor = descriptors.get(key)
+        if descriptor is None:
+            if len(descriptors) >= _MOST_OPEN:
+                os.close(descriptors.pop(next(iter(descriptors))))
+            descriptor = os.open(self.path, _FLAGS)
+            status = os.fstat(descriptor)
+            if status.st_size != self.size or status.st_mtime_ns != self.modified:
+                os.close(descriptor)
+                raise ReadError(_CHANGED)
+            descriptors[key] = descriptor
+        return descriptor

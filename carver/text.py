@@ -1,0 +1,99 @@
+"""Text: decoding it from untrusted files, and writing it out safely."""
+
+import codecs
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def valid_unicode(text: str) -> str:
+    """Spell each byte that did not decode as %XX, so that the text can be stored as UTF-8."""
+    if text.isascii():
+        return text
+    return _SURROGATE.sub(lambda match: f"%{ord(match[0]) & 0xFF:02X}", text)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that the text cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], valid_unicode(text))
+
+
+def decode_name(raw: bytes, code_page: str) -> tuple[str, bool]:
+    """Decode as UTF-8, else in `code_page`. The flag says whether the code page was needed."""
+    try:
+        return raw.decode(), False
+    except UnicodeDecodeError:
+        pass
+    try:
+        return valid_unicode(raw.decode(code_page, "surrogateescape")), True
+    except UnicodeError:
+        return valid_unicode(raw.decode("ascii", "surrogateescape")), True
+
+
+def decode_document(raw: bytes, code_page: str = "cp1252") -> str:
+    """Decode a text file however an editor saved it, with its lines ending in LF."""
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and 0 in raw[:2]:
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    text = raw.decode(encoding, "replace") if encoding else decode_name(raw, code_page)[0]
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def split_extension(name: str) -> tuple[str, str]:
+    """Split a file name into its stem and its lower-case extension."""
+    stem, dot, extension = name.rpartition(".")
+    if not dot or len(extension) > 8 or not extension.isalnum():
+        return name, ""
+    return stem, "." + extension.lower()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def byte_size(size: float) -> str:
+    if size < 1000:
+        return counted(int(size), "byte")
+    for unit in ("kB", "MB", "GB"):
+        size /= 1000
+        if size < 999.95:
+            return f"{size:.1f} {unit}"
+    return f"{size / 1000:,.1f} TB"
+
+
+def clock(seconds: float) -> str:
+    """A duration as m:ss.cc, or as h:mm:ss from one hour up."""
+    minutes, hundredths = divmod(round(seconds * 100), 6000)
+    if minutes < 60:
+        return f"{minutes}:{hundredths / 100:05.2f}"
+    return f"{minutes // 60}:{minutes % 60:02}:{hundredths // 100:02}"
+
+
+def json_lines(document: Mapping[str, Any], *, ascii_only: bool = False) -> Iterator[str]:
+    """A JSON object in pieces, one list item a line, so that a long one is never held whole."""
+    encode = json.JSONEncoder(ensure_ascii=ascii_only, check_circular=False).encode
+    opening = "{"
+    for key, value in document.items():
+        yield f'{opening}\n  "{key}": '
+        opening = ","
+        if not isinstance(value, list | Iterator):
+            yield encode(value)
+            continue
+        separator = "["
+        for item in value:
+            yield f"{separator}\n    {encode(item)}"
+            separator = ","
+        yield "[]" if separator == "[" else "\n  ]"
+    yield "\n}\n"

@@ -1,0 +1,169 @@
+"""One worker process, and the loop that it runs.
+
+multiprocessing is not used: where it cannot fork, it runs the caller's main module again, which
+would break every script that calls carver without a `__main__` guard.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import IO, Any
+
+from carver import progress
+
+Work = Callable[[Any], Iterable[Any]]
+Message = tuple[str, Any]
+
+_BOOTSTRAP = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "from carver.workers.process import main; main()"
+)
+_is_worker = False
+
+
+class WorkerDiedError(Exception):
+    pass
+
+
+def may_die() -> bool:
+    """Whether this process is a worker, whose death costs only its task."""
+    return _is_worker
+
+
+def can_fork() -> bool:
+    """Forking is safe on Linux, in a process with one thread."""
+    try:
+        return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False
+
+
+class Worker:
+    def __init__(self, requests: IO[bytes], replies: IO[bytes], process: _Child) -> None:
+        self._requests = requests
+        self._replies = replies
+        self._process = process
+
+    @classmethod
+    def spawn(cls, work: Work) -> Worker:
+        if getattr(sys, "frozen", False) or not sys.executable:
+            raise OSError("there is no interpreter to start")
+        command = [sys.executable, "-P", "-c", _BOOTSTRAP]
+        if sys.platform == "win32":  # so that Ctrl-C reaches only the parent
+            process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                creationflags=subprocess.CREATE_NEW_PROCESS_GROUP,
+            )
+        else:
+            process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0
+            )
+        assert process.stdin and process.stdout
+        worker = cls(process.stdin, process.stdout, process)
+        with contextlib.suppress(OSError):  # its death shows when it is given a task
+            _send(process.stdin, sys.path)
+            _send(process.stdin, work)
+        return worker
+
+    @classmethod
+    def fork(cls, work: Work, siblings: Sequence[Worker]) -> Worker:
+        if sys.platform == "win32":
+            raise OSError("Windows cannot fork")
+        request_out, request_in = os.pipe()
+        reply_out, reply_in = os.pipe()
+        pid = os.fork()
+        if pid == 0:
+            try:
+                # A worker sees its parent's death only if nobody else holds these pipes.
+                os.close(request_in)
+                os.close(reply_out)
+                for sibling in siblings:
+                    sibling._close_pipes()
+                _serve(work, os.fdopen(request_out, "rb"), os.fdopen(reply_in, "wb"))
+            finally:
+                os._exit(0)
+        os.close(request_out)
+        os.close(reply_in)
+        return cls(os.fdopen(request_in, "wb"), os.fdopen(reply_out, "rb"), _Forked(pid))
+
+    def run(self, task: Any) -> Iterator[Message]:
+        try:
+            _send(self._requests, task)
+            while (message := pickle.load(self._replies))[0] != "done":
+                yield message
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            raise WorkerDiedError from error
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
+        self._close_pipes()
+        self._process.wait()
+
+    def _close_pipes(self) -> None:
+        for pipe in (self._requests, self._replies):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+
+class _Forked:
+    def __init__(self, pid: int) -> None:
+        self._pid = pid
+
+    def kill(self) -> None:
+        if self._pid and sys.platform != "win32":
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(self._pid, signal.SIGKILL)
+
+    def wait(self) -> None:
+        pid, self._pid = self._pid, 0
+        if pid:
+            with contextlib.suppress(ChildProcessError):
+                os.waitpid(pid, 0)
+
+
+_Child = subprocess.Popen[bytes] | _Forked
+
+
+def _send(pipe: IO[bytes], message: Any) -> None:
+    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    pipe.flush()
+
+
+def _serve(work: Work, requests: IO[bytes], replies: IO[bytes]) -> None:
+    global _is_worker
+    _is_worker = True
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # a collection would copy every page shared with the parent
+
+    def reply(kind: str, value: Any) -> None:
+        try:
+            _send(replies, (kind, value))
+        except OSError:  # the parent is gone
+            os._exit(0)
+
+    with progress.sending_to(lambda amount, note: reply("progress", (amount, note))):
+        while requests.peek(1):  # type: ignore[attr-defined]
+            for result in work(pickle.load(requests)):
+                reply("result", result)
+            reply("done", None)
+
+
+def main() -> None:
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    try:
+        _serve(pickle.load(sys.stdin.buffer), sys.stdin.buffer, replies)
+    finally:
+        os._exit(0)
