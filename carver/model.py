@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
 from carver.text import valid_unicode
@@ -57,6 +58,9 @@ class Sound:
     _folder: tuple[str, ...] = field(repr=False, compare=False)
     _stem: str = field(repr=False, compare=False)
 
+    def __reduce__(self) -> tuple[type[Sound], tuple[Any, ...]]:
+        return Sound, _sound_fields(self)  # several times faster than a dataclass's own
+
     @property
     def duration(self) -> float | None:
         """The length in seconds, where it is known."""
@@ -91,6 +95,9 @@ class Sound:
             "tags": dict(self.tags),
             "warnings": list(self.warnings),
         }
+
+
+_sound_fields = attrgetter(*(each.name for each in fields(Sound)))
 
 
 class Problem(NamedTuple):
@@ -133,3 +140,19 @@ class ScanResult:
             "sounds": [sound.to_json() for sound in self.sounds],
             "problems": [problem.to_json() for problem in self.problems],
         }
+
+
+@dataclass(frozen=True)
+class ExtractResult(ScanResult):
+    """What `extract` or `carve` did with the selected sounds."""
+
+    directory: str
+    outputs: tuple[str | None, ...]  # for each sound, relative to `directory`; None if it failed
+    written: int
+    skipped: int  # files that an earlier run had finished
+
+    def to_json(self) -> dict[str, Any]:
+        document = super().to_json()
+        for sound, output in zip(document["sounds"], self.outputs, strict=True):
+            sound["output"] = output
+        return document

@@ -47,6 +47,10 @@ class Compressed(Store):
     def key(self) -> Hashable:
         return self.packed.key, self.size, self.method, self.checksum
 
+    @property
+    def origin(self) -> tuple[int, int]:
+        return self.packed.store.origin
+
     def view(self) -> View:
         return View(self, 0, self.size)
 

@@ -59,6 +59,10 @@ class DiskFile(Store):
     def key(self) -> Hashable:
         return self.path, self.size, self.modified
 
+    @property
+    def origin(self) -> tuple[int, int]:
+        return self.size, self.modified
+
     def view(self) -> View:
         return View(self, 0, self.size)
 

@@ -25,6 +25,10 @@ class Joined(Store):
     def key(self) -> Hashable:
         return self._whole.key, self._prefix, self._starts.tobytes(), self._ends.tobytes()
 
+    @property
+    def origin(self) -> tuple[int, int]:
+        return self._whole.store.origin
+
     def view(self) -> View:
         return View(self, 0, self._ends[-1])
 
@@ -68,6 +72,10 @@ class Sectors(Store):
     @property
     def key(self) -> Hashable:
         return self._raw.key, self._skip
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        return self._raw.store.origin
 
     def view(self) -> View:
         whole, rest = divmod(self._raw.size, self.RAW_SIZE)

@@ -28,6 +28,11 @@ class Store(ABC):
     def footprint(self, start: int, end: int) -> tuple[int, int]:
         """Where in the file on disk this range lies; a proportional share, if compressed."""
 
+    @property
+    @abstractmethod
+    def origin(self) -> tuple[int, int]:
+        """The size and the time of the file on disk that the bytes come from."""
+
     def file_offset(self, offset: int) -> int | None:
         """The offset in the file on disk, if the store is one run there."""
         return None
@@ -91,6 +96,10 @@ class Absent(Store):
     @property
     def key(self) -> Hashable:
         return Absent, self._name
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        return 0, 0
 
     def read(self, offset: int, size: int) -> bytes:
         raise ReadError(f"the sound's bytes are in {self._name}, which is missing")

@@ -1,0 +1,1 @@
+"""What every parser works with: layouts, checks and the records that it returns."""

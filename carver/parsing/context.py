@@ -1,0 +1,32 @@
+"""What a parser is told besides the bytes."""
+
+from typing import NamedTuple
+
+from carver.model import Extent
+from carver.sources.source import Source
+from carver.text import decode_name
+
+
+class Options(NamedTuple):
+    code_page: str = "cp1252"
+    wss_steps: str = "auto"
+    oni_platform: str = "auto"
+    deep: bool = False
+
+
+class Context(NamedTuple):
+    source: Source
+    options: Options
+    # Whether the data is a file or member of this format, so that both end together.
+    bounded: bool = False
+
+    @property
+    def open_extent(self) -> Extent:
+        """The extent of a stream that has no length and runs to the end of the data."""
+        if not self.bounded:
+            return "estimated"
+        return "truncated" if self.source.cut_short else "exact"
+
+    def text(self, raw: bytes) -> str:
+        """A text field, up to its first NUL."""
+        return decode_name(raw.partition(b"\0")[0], self.options.code_page)[0]

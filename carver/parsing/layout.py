@@ -1,0 +1,149 @@
+"""construct structs, read from views and shown by `inspect`."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+from construct import Construct, ConstructError, Struct
+
+from carver.parsing.checks import Rejected
+from carver.sources.view import View
+
+_USES_BEFORE_COMPILING = 50  # compiling costs as much as this many plain parses
+_BUFFER = 1 << 16
+
+
+class Field(NamedTuple):
+    """One header field, as `inspect` shows it."""
+
+    structure: str
+    name: str
+    offset: int
+    raw: bytes
+    value: Any
+    meaning: str
+
+
+_trace: ContextVar[list[Field] | None] = ContextVar("trace", default=None)
+
+
+@contextmanager
+def tracing() -> Iterator[list[Field]]:
+    """Collect every field that is parsed within this block."""
+    fields: list[Field] = []
+    token = _trace.set(fields)
+    try:
+        yield fields
+    finally:
+        _trace.reset(token)
+
+
+class Terminated(Construct):  # type: ignore[misc]
+    """Up to `longest` bytes and the byte that ends them."""
+
+    def __init__(self, longest: int, end: bytes = b"\0") -> None:
+        super().__init__()
+        self._longest = longest
+        self._end = end
+
+    def _parse(self, stream: io.BytesIO, context: Any, path: str) -> bytes:
+        start = stream.tell()
+        # Nearly all are short, so the first look copies little.
+        for most in (min(self._longest, 127), self._longest):
+            text, found, _ = stream.read(most + 1).partition(self._end)
+            stream.seek(start)
+            if found:
+                stream.seek(start + len(text) + 1)
+                return text
+        if len(text) <= self._longest:
+            raise Rejected("the data ends inside a name or a text field")
+        raise Rejected(f"a name or text field is longer than the limit of {self._longest:,} bytes")
+
+
+class Layout:
+    """A named struct. Give `longest` if its size varies. A field's meaning is its `* "doc"`."""
+
+    def __init__(
+        self, title: str, *fields: Any, longest: int = 0, labels: dict[str, str] | None = None
+    ) -> None:
+        self.title = title
+        self._labels = labels or {}
+        self._struct = self._parser = Struct(*fields)
+        self._uses = 0
+        self._fixed = not longest
+        self.size: int = longest or self._struct.sizeof()
+
+    def read(self, data: View, offset: int = 0) -> Any:
+        return self.parse(data.read(offset, self.size), data, offset)
+
+    def parse(self, raw: bytes, data: View, offset: int) -> Any:
+        """Parse bytes that were already read at `offset`."""
+        return self.parse_stream(io.BytesIO(raw), len(raw), data, offset)
+
+    def parse_stream(self, stream: io.BytesIO, room: int, data: View, offset: int) -> Any:
+        if (trace := _trace.get()) is not None:
+            self._record(stream, data.start + offset, trace)
+        self._uses += 1
+        if self._uses == _USES_BEFORE_COMPILING:
+            self._parser = self._struct.compile()
+        try:
+            if room >= self.size:
+                return self._parser.parse_stream(stream)
+            if not self._fixed:
+                # A compiled struct does not notice a short read.
+                return self._struct.parse_stream(stream)
+        except ConstructError:
+            pass
+        raise Rejected(f"the data ends inside the {self.title}")
+
+    def _record(self, stream: io.BytesIO, offset: int, trace: list[Field]) -> None:
+        first = stream.tell()
+        values: dict[str, Any] = {}
+        for field in self._struct.subcons:
+            start = stream.tell()
+            try:
+                value = field.parse_stream(stream, **values)
+            except (ConstructError, Rejected):
+                break
+            values[field.name] = value
+            name = self._labels.get(field.name, field.name)
+            raw = stream.getvalue()[start : stream.tell()]
+            trace.append(Field(self.title, name, offset + start - first, raw, value, field.docs))
+        stream.seek(first)
+
+
+class Cursor:
+    """Reads one struct after another, with few reads of the view."""
+
+    def __init__(self, data: View, position: int = 0) -> None:
+        self._data = data
+        self.position = position
+        self._start = self._end = 0
+        self._stream = io.BytesIO()
+
+    def read(self, layout: Layout) -> Any:
+        position = self.position
+        stream = self._seek(layout.size)
+        value = layout.parse_stream(stream, self._end - position, self._data, position)
+        self.position = self._start + stream.tell()
+        return value
+
+    def take(self, size: int, what: str) -> bytes:
+        raw = self._seek(size).read(size)
+        if len(raw) < size:
+            raise Rejected(f"the data ends inside {what}")
+        self.position += size
+        return raw
+
+    def _seek(self, size: int) -> io.BytesIO:
+        position = self.position
+        if position < self._start or min(position + size, self._data.size) > self._end:
+            buffer = self._data.read(position, size + _BUFFER)
+            self._stream = io.BytesIO(buffer)
+            self._start, self._end = position, position + len(buffer)
+        self._stream.seek(position - self._start)
+        return self._stream
