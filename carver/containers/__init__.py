@@ -1,0 +1,1 @@
+"""Archives and discs: one module each, turning a directory into named members."""
