@@ -1,0 +1,1 @@
+"""Bungie's Oni, on PC, Mac and PS2."""

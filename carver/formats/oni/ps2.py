@@ -1,0 +1,148 @@
+"""Oni on PS2: SOUND.DAT indexes SOUND.SEP and SOUND.RAW; the level files only name the sounds."""
+
+import re
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+from construct import Int16ul, Int32ul
+
+from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, stream_frames
+from carver.formats import psx_frames
+from carver.formats.oni.records import Record
+from carver.model import Encoding
+from carver.parsing.audio import Audio
+from carver.parsing.checks import Rejected, require
+from carver.parsing.context import Context
+from carver.parsing.layout import Cursor, Layout
+from carver.parsing.results import Index, Indexed, Lookup, Remark
+from carver.sources.source import Source
+from carver.sources.view import Absent, View
+
+_RATE = 16000
+_OTHER_RATES = (8000, 11025, 22050, 24000, 32000, 44100, 48000)
+_MARK = b"\xfe\xff"
+_LEAD = 32  # zero bytes before each sound
+_SHARED_TRACKS = 5  # every level repeats level 0's music
+
+_INDEX = "index" / Int16ul * "the number that the level's record gives it"
+_SIZE = "size" / Int32ul * "bytes, with 32 leading zeros"
+ENTRY = Layout(
+    "SOUND.DAT entry", _INDEX, _SIZE, "offset" / Int32ul * "in SOUND.SEP; 0 may mean SOUND.RAW"
+)
+RAW_ENTRY = Layout("SOUND.RAW entry", _INDEX, _SIZE)
+
+
+class Facts(NamedTuple):
+    name: str
+    number: int
+    ticks: int
+
+
+def facts_of(name: str, number: int, record: Record) -> dict[Hashable, Facts]:
+    """What a level file knows of a sound, also under no level for a folder that names none."""
+    facts = Facts(name, number, record.ticks)
+    return {("ps2", level, record.index, record.size): facts for level in (record.level, None)}
+
+
+def parse(data: View, context: Context) -> Index:
+    source = context.source
+    remarks: list[Remark] = []
+    entries = list(_entries(data, remarks))
+    sep, raw = (source.folder.find(source.stem + extension) for extension in (".SEP", ".RAW"))
+    level = re.fullmatch(r"LEVEL(\d{1,3})", source.folder.name, re.IGNORECASE)
+    number = int(level[1]) if level else None
+    # Many games have a SOUND.DAT, so more than its name must fit.
+    marked = data.read(data.size - 2, 2) == _MARK
+    require(entries and (sep or (marked and (raw or level))), "it is not Oni's sound index")
+    resident = dict(_resident(raw.data)) if raw else {}
+    sounds = []
+    missing: set[str] = set()
+    for position, entry in enumerate(entries):
+        # Offset 0 is both the first sound of SOUND.SEP and the sign for SOUND.RAW.
+        if not entry.offset and (entry.index, entry.size) in resident:
+            holder, offset, extension = raw, resident[entry.index, entry.size], ".RAW"
+        elif entry.offset or not position:
+            holder, offset, extension = sep, entry.offset, ".SEP"
+        else:
+            holder, offset, extension = raw, None, ".RAW"
+        if holder is None:
+            missing.add(source.stem + extension)
+        try:
+            audio = _audio(holder, offset, entry, source.stem + extension, number)
+        except Rejected as reason:
+            message = f"sound {entry.index} is left out: {reason}; get a fresh copy"
+            remarks.append(Remark("error", message))
+            continue
+        levels = (number, 0) if entry.index < _SHARED_TRACKS else (number,)
+        keys = tuple(("ps2", known, entry.index, entry.size) for known in levels)
+        sounds.append(Indexed(audio, holder or source, (), Lookup(keys, _apply_facts)))
+    for name in sorted(missing):
+        remarks.append(Remark("error", f"it needs {name}, which is missing; put it beside it"))
+    return Index(sounds, data.size, remarks)
+
+
+def _entries(data: View, remarks: list[Remark]) -> Iterator[Any]:
+    require(data.size <= 0x10000 * ENTRY.size, "it is too large for an index")
+    cursor = Cursor(data)
+    marked = False
+    while cursor.position < data.size:
+        marked = data.read(cursor.position, 2) == _MARK
+        if marked:
+            cursor.position += len(_MARK)
+        elif cursor.position + ENTRY.size <= data.size:
+            yield cursor.read(ENTRY)
+        else:
+            break
+    if not marked:
+        remarks.append(Remark("error", "the index has no end mark, so sounds may be missing"))
+
+
+def _resident(raw: View) -> Iterator[tuple[tuple[int, int], int]]:
+    position = 0
+    for _ in range(0x10000):
+        if position + RAW_ENTRY.size > raw.size:
+            return
+        if raw.read(position, 2) == _MARK:
+            position += len(_MARK)
+            continue
+        entry = RAW_ENTRY.read(raw, position)
+        yield (entry.index, entry.size), position + RAW_ENTRY.size
+        position += RAW_ENTRY.size + entry.size
+
+
+def _audio(
+    holder: Source | None, offset: int | None, entry: Any, file: str, level: int | None
+) -> Audio:
+    encoding = Encoding("adpcm_psx", 1, _RATE)
+    name = f"SNDD{entry.index:05}"
+    tags: dict[str, str | int] = {"platform": "ps2", "index": entry.index}
+    if level is not None:
+        tags["level"] = level
+    if holder is None:
+        return Audio(View(Absent(file), 0, entry.size), None, encoding, None, "", "exact", name, tags)
+    require(offset is not None, f"it is not in {file}")
+    assert offset is not None
+    stream = holder.data.part(offset, entry.size)
+    body = stream.part(_LEAD if stream.read(0, _LEAD) == bytes(_LEAD) else 0)
+    run = psx_frames.follow(body)
+    require(run.size, f"{file} holds no audio at offset {offset:,}")
+    extent = "truncated" if stream.size < entry.size else "exact"
+    frames = stream_frames(encoding, run.size)
+    payload = body.part(0, run.size)
+    return Audio(stream, payload, encoding, frames, "", extent, name, {**tags, **run.tags})
+
+
+def _apply_facts(audio: Audio, facts: Facts) -> Audio:
+    tags = {**audio.tags, "instance": facts.number, "ticks": facts.ticks}
+    audio = audio._replace(name=facts.name, tags=tags)
+    samples = (audio.stream.size - _LEAD) // PSX_FRAME * PSX_SAMPLES
+
+    def fits(rate: int) -> bool:
+        return abs(samples * 60 / rate - facts.ticks - 0.5) <= 1 + facts.ticks / 100
+
+    rates = [rate for rate in _OTHER_RATES if fits(rate)]
+    if audio.extent != "exact" or fits(_RATE) or len(rates) != 1:
+        return audio
+    warning = f"The record's duration fits {rates[0]:,} Hz, not 16,000; that rate is a guess."
+    encoding = audio.encoding._replace(sample_rate=rates[0])
+    return audio._replace(encoding=encoding, warnings=(*audio.warnings, warning))
