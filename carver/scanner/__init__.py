@@ -1,0 +1,1 @@
+"""Finds sounds: the signatures, the search, and the rules for overlaps and extents."""

@@ -1,0 +1,120 @@
+"""All patterns in one hyperscan pass over a window."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import threading
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import hyperscan
+
+from carver.scanner.signatures import GUARD_REACH, Pattern, Registry, Signature, expression
+
+_SWEEP_MARGIN = 1 << 13
+_DENSE = 512  # bytes for each match, below which calling Python for each is the greater cost
+
+Hit = tuple[int, Signature]
+Window = bytes | memoryview
+
+
+class _Database:
+    def __init__(self, expressions: Sequence[bytes]) -> None:
+        self._database = hyperscan.Database()
+        self._database.compile(
+            expressions=list(expressions),
+            ids=list(range(len(expressions))),
+            flags=[hyperscan.HS_FLAG_DOTALL] * len(expressions),
+        )
+        self._local = threading.local()
+
+    def ends(self, window: Window, most: int) -> list[tuple[int, int]] | None:
+        """The number and the end of each match; None if there are more than `most`."""
+        found: list[tuple[int, int]] = []
+
+        def matched(number: int, start: int, end: int, flags: int, context: Any) -> bool:
+            found.append((number, end))
+            return len(found) > most
+
+        if not hasattr(self._local, "scratch"):
+            self._local.scratch = hyperscan.Scratch(self._database)
+        with contextlib.suppress(hyperscan.ScanTerminated):
+            self._database.scan(window, matched, scratch=self._local.scratch)  # type: ignore[arg-type]
+        return found if len(found) <= most else None
+
+
+def _guarded(pattern: Pattern) -> bytes:
+    return pattern.magic + b"(?:" + pattern.guard + b")"
+
+
+def objection(patterns: Sequence[Pattern]) -> str | None:
+    """Why a user's patterns cannot be used."""
+    try:
+        for pattern in patterns:
+            with warnings.catch_warnings(action="error"):
+                expression(pattern.guard)
+                expression(_guarded(pattern))
+            _Database([_guarded(pattern)])
+    except (re.error, hyperscan.HyperscanError, ValueError, OverflowError, Warning) as error:
+        return str(error)
+    except RecursionError:
+        return "it is nested too deeply"
+    return None
+
+
+class Matcher:
+    """Plain magics search fastest, so the guards join them only where false magics are dense."""
+
+    def __init__(self, registry: Registry, deep: bool) -> None:
+        places = ("anywhere", "deep") if deep else ("anywhere",)
+        self._signatures = registry.signatures
+        self._patterns = [
+            (rank, pattern)
+            for rank, signature in enumerate(self._signatures)
+            for pattern in signature.patterns
+            if pattern.where in places
+        ]
+        self._sweeps = [rank for rank, each in enumerate(self._signatures) if deep and each.sweep]
+        self.before = _SWEEP_MARGIN if self._sweeps else 0
+        self.after = max([self.before, *(pattern.reach for _, pattern in self._patterns)])
+        self._plain = None
+        if self._patterns and not deep:  # the magics of a deep search are too short
+            self._plain = _Database([pattern.magic for _, pattern in self._patterns])
+
+    def hits(self, window: Window, origin: int, start: int, end: int) -> list[Hit]:
+        """The headers that begin from `start` to `end`, in a window that begins at `origin`."""
+        found = self._find(window) if self._patterns else set()
+        for rank in self._sweeps:
+            found.update((at, rank) for at in self._signatures[rank].sweeper(window))
+        return [
+            (origin + at, self._signatures[rank])
+            for at, rank in sorted(found)
+            if start <= origin + at < end and at >= 0
+        ]
+
+    @cached_property
+    def _strict(self) -> _Database:
+        return _Database([_guarded(pattern) for _, pattern in self._patterns])
+
+    def _find(self, window: Window) -> set[tuple[int, int]]:
+        found = set()
+        ends = self._plain.ends(window, 256 + len(window) // _DENSE) if self._plain else None
+        for number, end in ends or ():
+            rank, pattern = self._patterns[number]
+            if expression(pattern.guard).match(window, end, end + GUARD_REACH):
+                found.add((end - pattern.size - pattern.offset, rank))
+        if ends is not None:
+            return found
+        # These matches give no start, so look for it just before each end.
+        searched = [0] * len(self._patterns)
+        for number, end in self._strict.ends(window, 1 << 62) or ():
+            rank, pattern = self._patterns[number]
+            starts = expression(b"(?=" + _guarded(pattern) + b")")
+            first = max(end - pattern.size - GUARD_REACH, searched[number])
+            for match in starts.finditer(window, first, end):
+                found.add((match.start() - pattern.offset, rank))
+                searched[number] = match.start() + 1
+        return found

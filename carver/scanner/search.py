@@ -1,0 +1,87 @@
+"""Walks a range window by window, and yields its hits in order."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from carver import progress
+from carver.errors import ReadError
+from carver.scanner.matcher import Hit, Matcher, Window
+from carver.sources.files import DiskFile
+from carver.sources.view import View
+from carver.workers.process import may_die
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+WINDOW = 1 << 22
+_SMALLEST_MAPPED = 1 << 18
+_MOST_THREADS = 8  # more would hold more windows than they are worth
+_MOST_BAD_WINDOWS = 16  # each can take a scratched disc many seconds
+
+_Job = tuple[Window, int, int, int]
+
+
+class Search:
+    """The hits from `start` to `end`. Raise `floor` to skip what lies before it."""
+
+    def __init__(self, matcher: Matcher, data: View, start: int, end: int) -> None:
+        self._matcher = matcher
+        self._data = data
+        self._end = end
+        self.floor = start
+        self.failure: tuple[int, ReadError] | None = None
+
+    def hits(self, threads: int, share: float) -> Iterator[Hit]:
+        """`share` is what one byte counts for in the progress."""
+        parallel = threads > 1 and self._end - self.floor > 2 * WINDOW
+        find = self._matcher.hits
+        jobs = self._windows(share)
+        for hits in _in_threads(find, jobs, threads) if parallel else (find(*job) for job in jobs):
+            for hit in hits:
+                if hit[0] >= self.floor:
+                    yield hit
+
+    def _windows(self, share: float) -> Iterator[_Job]:
+        position, bad = self.floor, 0
+        while (start := max(position, self.floor)) < self._end and bad < _MOST_BAD_WINDOWS:
+            # On a fixed grid, so that what is found never depends on the look-ahead.
+            end = min(start - start % WINDOW + WINDOW, self._end)
+            origin = max(start - self._matcher.before, 0)
+            try:
+                window = self._window(origin, min(end + self._matcher.after, self._end) - origin)
+            except ReadError as error:
+                self.failure = self.failure or (start, error)
+                bad += 1
+            else:
+                bad = 0
+                yield window, origin, start, end
+            progress.advance((end - position) * share)
+            position = end
+        progress.advance((self._end - position) * share)
+
+    def _window(self, offset: int, size: int) -> Window:
+        store = self._data.store
+        if size >= _SMALLEST_MAPPED and may_die() and isinstance(store, DiskFile):
+            mapped = store.map(self._data.start + offset, size)
+            if mapped is not None:
+                return mapped
+        return self._data.read(offset, size)
+
+
+def _in_threads(
+    find: Callable[..., list[Hit]], jobs: Iterator[_Job], threads: int
+) -> Iterator[list[Hit]]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    threads = min(threads, _MOST_THREADS)
+    running: deque[Future[list[Hit]]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for job in jobs:
+            running.append(pool.submit(find, *job))
+            if len(running) > threads + 2:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
