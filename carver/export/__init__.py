@@ -1,0 +1,1 @@
+"""Writes sounds out: their names, their files, the journal and the manifest."""

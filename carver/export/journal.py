@@ -1,0 +1,71 @@
+"""What carver has written in a folder, so that a later run knows its own files."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from carver.errors import UsageError
+
+_VERSION = 1
+
+
+class Record(NamedTuple):
+    id: str
+    output: str
+    stamp: str  # the source's size and time, and how it was decoded
+    size: int
+    modified: int
+    damage: str | None = None
+
+
+class Journal:
+    """One JSON array a line. A record is added before its file is put in place."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._records: dict[str, list[Record]] = {}
+        self.outputs: dict[str, str] = {}  # by id
+        self._lines = 0
+        try:
+            with open(path, "rb") as file:
+                self._load(file)
+        except FileNotFoundError:
+            pass
+
+    def records(self, output: str, status: os.stat_result) -> list[Record]:
+        """The records that describe this very file. None do if it is someone else's."""
+        return [
+            record
+            for record in self._records.get(output, ())
+            if (record.size, record.modified) == (status.st_size, status.st_mtime_ns)
+            or not status.st_size  # a power cut can leave a file empty
+        ]
+
+    def add(self, records: Iterable[Record]) -> None:
+        # The leading line break ends a line that a kill or a full disk cut short.
+        lines = ["" if self._lines else json.dumps({"version": _VERSION})]
+        for record in records:
+            self._remember(record)
+            lines.append(json.dumps(record))
+        with open(self._path, "ab") as file:
+            file.write("\n".join(lines).encode())
+        self._lines += len(lines)
+
+    def _remember(self, record: Record) -> None:
+        self._records.setdefault(record.output, []).append(record)
+        self.outputs[record.id] = record.output
+
+    def _load(self, lines: Iterable[bytes]) -> None:
+        for line in lines:
+            self._lines += 1
+            try:
+                value = json.loads(line)
+            except (ValueError, RecursionError):
+                continue
+            if isinstance(value, dict) and value.get("version") != _VERSION:
+                raise UsageError(f"{self._path}: written by a newer carver; use another folder")
+            if isinstance(value, list) and list(map(type, value[:5])) == [str, str, str, int, int]:
+                self._remember(Record(*value[:6]))

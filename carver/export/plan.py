@@ -1,0 +1,89 @@
+"""Settles each sound's output path, before any filter applies."""
+
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from carver.export.folder import WORK, OutputFolder
+from carver.export.names import Namer, is_safe, safe_folder, safe_part
+from carver.export.rendering import Mode, Rendering, rendering_of
+from carver.export.template import Template
+from carver.model import Sound
+from carver.scanner.findings import audio_of
+
+MANIFEST, PAGE = "manifest.json", "index.html"
+
+
+class Item(NamedTuple):
+    sound: Sound
+    id: str  # the same on every run for this sound in this form
+    output: str
+    rendering: Rendering
+
+
+def plan(
+    sounds: Sequence[Sound],
+    selected: Callable[[Sound], bool],
+    mode: Mode,
+    template: Template | None,
+    folder: OutputFolder,
+    earlier: dict[str, str],
+) -> list[Item]:
+    """`earlier` has the paths that earlier runs gave out, by id. Those sounds keep them."""
+    namer = Namer(folder.blocks)
+    earlier = {key: path for key, path in earlier.items() if _is_usable(path, folder)}
+    for path in (MANIFEST, PAGE, WORK, *earlier.values()):
+        namer.reserve(path)
+    real = _RealFolders()
+    counts: dict[str, int] = {}
+    wanted = []
+    for sound in sounds:
+        rendering = rendering_of(audio_of(sound), mode)
+        extension = rendering.extension
+        parts, stem = template.path(sound, extension) if template else (sound._folder, sound._stem)
+        parts, stem = safe_folder(parts), safe_part(stem, extension)
+        key = _hash(f"{real.resolve(sound.source)} {sound.member} {parts} {stem} {rendering[:2]}")
+        if repeats := counts.get(key, 0):
+            counts[key], key = repeats + 1, _hash(f"{key} {repeats}")
+        else:
+            counts[key] = 1
+        namer.folder(parts)  # folders choose first, so that only a file is ever renamed for one
+        wanted.append((key, parts, stem, rendering))
+    items = []
+    for sound, (key, parts, stem, rendering) in zip(sounds, wanted, strict=True):
+        output = earlier.get(key) or namer.file(parts, stem, rendering.extension)
+        if selected(sound):
+            items.append(Item(sound, key, output, rendering))
+    return items
+
+
+def stamp_of(sound: Sound) -> str:
+    """Changes when the source does, or the options that decide the samples."""
+    audio = audio_of(sound)
+    size, modified = audio.stream.store.origin
+    codec, channels, rate, block, *_, steps = audio.encoding
+    place = f"{audio.stream.start}+{audio.stream.size}"
+    return f"{size}@{modified} {place} {codec}/{steps}/{channels}/{rate}/{block}"
+
+
+def _hash(text: str) -> str:
+    return hashlib.blake2s(text.encode(errors="surrogatepass"), digest_size=8).hexdigest()
+
+
+def _is_usable(path: str, folder: OutputFolder) -> bool:
+    """A path from a file that anyone could edit must still be one that carver would make."""
+    parts = path.split("/")
+    if parts[0].lower() == WORK or not all(map(is_safe, parts)):
+        return False
+    above = ("/".join(parts[:end]) for end in range(1, len(parts)))
+    return not folder.blocks(path, False) and not any(folder.blocks(a, True) for a in above)
+
+
+class _RealFolders(dict[str, str]):
+    def __missing__(self, path: str) -> str:
+        return self.setdefault(path, os.path.realpath(path))
+
+    def resolve(self, file: str) -> str:
+        cut = max(file.rfind("/"), file.rfind(os.sep)) + 1
+        return f"{self[file[:cut]]}/{file[cut:]}"
