@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
@@ -118,6 +118,17 @@ class Problem(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Format:
+    """One entry of the loaded signatures."""
+
+    id: str
+    kind: str  # sound, archive, index or notice
+    description: str
+    games: tuple[str, ...]
+    extensions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class ScanResult:
     """The sounds that were found and selected, and all that was wrong with the input."""
 
@@ -135,11 +146,12 @@ class ScanResult:
         return sum(sound.duration or 0.0 for sound in self.sounds)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "schema": SCHEMA,
-            "sounds": [sound.to_json() for sound in self.sounds],
-            "problems": [problem.to_json() for problem in self.problems],
-        }
+        return self._document([sound.to_json() for sound in self.sounds])
+
+    def _document(self, sounds: Iterable[dict[str, Any]]) -> dict[str, Any]:
+        """Given an iterator, the sounds need never be in memory all at once."""
+        problems = [problem.to_json() for problem in self.problems]
+        return {"schema": SCHEMA, "sounds": sounds, "problems": problems}
 
 
 @dataclass(frozen=True)

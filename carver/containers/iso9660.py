@@ -101,7 +101,9 @@ class _Tree:
             sector = self._data.part(number * SECTOR, SECTOR)
             require(sector.size, "it lies past the end of the image")
             cursor = Cursor(sector)
-            while cursor.position + RECORD.size <= SECTOR and (record := cursor.read(RECORD)).length:
+            while (
+                cursor.position + RECORD.size <= SECTOR and (record := cursor.read(RECORD)).length
+            ):
                 rest = record.length - RECORD.size
                 require(rest >= record.name_size, "a record is shorter than its name")
                 raw = cursor.take(rest, "a directory record")

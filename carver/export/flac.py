@@ -31,7 +31,7 @@ def write_flac(
                 file.write(piece)
                 frames += len(piece)
         # libsndfile does not report a write that fails while it closes the file.
-        with open(path, "rb") as raw, soundfile.SoundFile(raw.fileno(), closefd=False) as file:
+        with open(path, "rb") as back, soundfile.SoundFile(back.fileno(), closefd=False) as file:
             file.seek(frames - 1)
             if file.frames != frames or len(file.read(1)) != 1:
                 raise soundfile.SoundFileError("the file is incomplete")

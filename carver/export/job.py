@@ -58,7 +58,9 @@ class _Job:
         owners = {path: key for key, path in reversed(manifest.outputs.items())}
         owners |= {path: key for key, path in folder.journal.outputs.items()}
         earlier = {key: path for path, key in owners.items()}
-        items = plan(self._survey.sounds, selected, settings.mode, settings.template, folder, earlier)
+        items = plan(
+            self._survey.sounds, selected, settings.mode, settings.template, folder, earlier
+        )
         # The scan has reported a missing file already.
         present = [i for i in items if not isinstance(audio_of(i.sound).stream.store, Absent)]
         waiting = [item for item in present if not self._is_done(item)]

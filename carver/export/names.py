@@ -30,8 +30,10 @@ def safe_part(text: str, extension: str = "") -> str:
 
 
 def is_safe(name: str) -> bool:
-    return bool(name) and not (_FORBIDDEN.search(name) or _DEVICE.match(name)) and (
-        name == valid_unicode(name)
+    return (
+        bool(name)
+        and not (_FORBIDDEN.search(name) or _DEVICE.match(name))
+        and (name == valid_unicode(name))
     )
 
 

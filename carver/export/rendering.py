@@ -10,10 +10,9 @@ from carver import progress
 from carver.codecs.catalog import unit_size
 from carver.errors import DecodeError
 from carver.export import headers
-from carver.model import Samples, Sound
+from carver.model import Samples
 from carver.parsing.audio import Audio, Decoding
-from carver.scanner.findings import audio_of
-from carver.text import counted, valid_unicode
+from carver.text import counted
 
 Action: TypeAlias = Literal["wav", "flac", "copy", "wrap"]
 Mode: TypeAlias = Literal["auto", "wav", "flac", "carve", "bare"]
@@ -43,15 +42,18 @@ def rendering_of(audio: Audio, mode: Mode) -> Rendering:
     return Rendering("wav", ".wav", size)
 
 
-def render(sound: Sound, action: Action, path: str) -> tuple[os.stat_result, str | None]:
-    """Write the file. Also gives the damage that was met, if the file is still worth having."""
-    audio = audio_of(sound)
+def render(
+    audio: Audio, action: Action, path: str, credits: tuple[str, str]
+) -> tuple[os.stat_result, str | None]:
+    """Write the file. Also gives the damage that was met, if the file is still worth having.
+
+    `credits` are the name and the source, for a FLAC's tags.
+    """
     samples = _Salvage(audio)
     if action == "flac":
         from carver.export.flac import write_flac
 
-        source = "/".join(filter(None, (valid_unicode(sound.source), sound.member)))
-        write_flac(path, samples, audio.encoding, valid_unicode(sound._stem), source)
+        write_flac(path, samples, audio.encoding, *credits)
         return os.stat(path), samples.damage
     descriptor = os.open(path, _CREATE, 0o666)
     try:
@@ -106,7 +108,9 @@ def _write_wav(descriptor: int, audio: Audio, samples: _Salvage) -> None:
         raw = piece.astype("<i2", copy=False).data.cast("B")
         _write(descriptor, header + raw if header else raw)  # most sounds take one write
         header = None
-    loop = headers.loop_chunk(audio.tags, encoding.sample_rate, samples.frames) if audio.tags else b""
+    loop = (
+        headers.loop_chunk(audio.tags, encoding.sample_rate, samples.frames) if audio.tags else b""
+    )
     if loop or samples.frames != expected:
         _write(descriptor, loop)
         os.lseek(descriptor, 0, os.SEEK_SET)

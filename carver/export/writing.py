@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from carver import progress
-from carver.codecs import catalog
 from carver.errors import cause
 from carver.export.folder import FOREIGN, OutputFolder
 from carver.export.journal import Record
 from carver.export.plan import Item, stamp_of
 from carver.export.rendering import render
+from carver.parsing.audio import load_kernels
 from carver.scanner.findings import audio_of
 from carver.sources.files import close_files
 from carver.workers.pool import batches, run_tasks
@@ -61,11 +61,13 @@ class _Render:
 
     def _one(self, number: int, folder: str, is_first: bool) -> _Rendered:
         item, path = self._items[number], f"{folder}{number}.part"
+        sound = item.sound
+        credits = sound._stem, f"{sound.source}/{sound.member}" if sound.member else sound.source
         try:
             if is_first:
                 with contextlib.suppress(FileExistsError):
                     os.mkdir(folder)
-            status, damage = render(item.sound, item.rendering.action, path)
+            status, damage = render(audio_of(sound), item.rendering.action, path, credits)
         except Exception as error:
             with contextlib.suppress(OSError):
                 os.remove(path)
@@ -85,7 +87,7 @@ def write(
     numbers = range(len(items))
     tasks = list(batches(numbers, cost, min(_TASK, sum(map(cost, numbers)) // (4 * jobs))))
     with progress.stage("Writing", sum(item.rendering.size for item in items)):
-        _load_kernels(items)
+        load_kernels(audio_of(i.sound) for i in items if i.rendering.action in ("wav", "flac"))
         # Forked workers share the loaded kernels; started ones would each load their own.
         forking = jobs > 1 and len(items) >= _MANY and can_fork()
         workers = min(jobs, _MOST_PROCESSES) if forking else jobs
@@ -93,14 +95,6 @@ def write(
         with contextlib.closing(work):
             for _, rendered in work:
                 _commit(rendered or [], items, folder, outcomes)
-
-
-def _load_kernels(items: Sequence[Item]) -> None:
-    decoded = (item for item in items if item.rendering.action in ("wav", "flac"))
-    for encoding in {item.sound.codec: audio_of(item.sound).encoding for item in decoded}.values():
-        if encoding.codec in catalog.CODECS:
-            lead = catalog.CODECS[encoding.codec].lead
-            catalog.decoder(encoding, tuple).decode(bytes(lead + catalog.unit_size(encoding)))
 
 
 def _commit(

@@ -74,7 +74,7 @@ def _open_ended(
 ) -> Form:
     if size not in (0, 0x7FFFFFFF, 0x7FFFF000, 0xFFFFFFFF):
         return Form(chunks, data.size, start, "truncated", ())
-    extent = "truncated" if context.open_extent == "truncated" else "estimated"
+    extent: Extent = "truncated" if context.open_extent == "truncated" else "estimated"
     return Form(chunks, data.size, start, extent, (_NO_SIZE,))
 
 

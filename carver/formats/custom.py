@@ -42,7 +42,7 @@ class CustomFormat(NamedTuple):
     block_size: str | int | None
     name: str | int | None
 
-    def __call__(self, data: View, context: Context) -> Audio:
+    def parse(self, data: View, context: Context) -> Audio:
         layout = _layout(self)
         header = layout.read(data) if layout.size else {}
         values = {field.name: header[f"field{n}"] for n, field in enumerate(self.fields)}

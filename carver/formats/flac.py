@@ -3,7 +3,7 @@
 from construct import Bytes, Int8ub, Int16ub, Int24ub, Int64ub
 
 from carver.formats import flac_frames
-from carver.model import Encoding
+from carver.model import Encoding, Extent
 from carver.parsing.audio import Audio
 from carver.parsing.checks import require, require_rate
 from carver.parsing.context import Context
@@ -46,7 +46,7 @@ def parse(data: View, context: Context) -> Audio:
     end, frames = flac_frames.follow(data, position, channels, bits, declared)
     require(frames, "no whole frame follows the header")
     stream = data.part(0, end)
-    extent = "truncated" if frames < declared else "exact"
+    extent: Extent = "truncated" if frames < declared else "exact"
     frames = min(frames, declared or frames)
     encoding = Encoding("flac", channels, rate)
     return Audio(stream, stream, encoding, frames, ".flac", extent, playable=True)

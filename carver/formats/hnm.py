@@ -67,7 +67,7 @@ def parse(data: View, context: Context) -> Audio | Skipped:
 
 def _walk(data: View, file_size: int, is_apc: bool) -> _Track:
     tags, alignment = ((b"AA", b"BB"), 4) if is_apc else ((b"SD",), 1)
-    ranges = []
+    ranges: list[tuple[int, int]] = []
     position = HEADER.size
     while position + FRAME.size <= data.size:
         size = FRAME.read(data, position).size

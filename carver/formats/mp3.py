@@ -176,4 +176,6 @@ def _info_frame(header: bytes, first: _Frame, count: int, trim: int) -> bytes:
     frame = _frame(header)
     assert frame
     xing = b"Xing\0\0\0\1" + count.to_bytes(4, "big") + b"LAME3.100".ljust(21, b"\0")
-    return (header + bytes(first.side_info) + xing + trim.to_bytes(3, "big")).ljust(frame.size, b"\0")
+    return (header + bytes(first.side_info) + xing + trim.to_bytes(3, "big")).ljust(
+        frame.size, b"\0"
+    )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from construct import Bytes, Int8ul, Int16ul, Int32ul, Int64sl
 
-from carver.model import Encoding
+from carver.model import Encoding, Extent
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Empty, require, require_rate
 from carver.parsing.context import Context
@@ -78,7 +78,7 @@ def parse(data: View, context: Context) -> Audio | Skipped:
     if frames <= 0 and complete:
         raise Empty("it holds no audio")
     require(frames > 0, "no whole page of audio follows the header")
-    extent = "exact" if complete else "truncated"
+    extent: Extent = "exact" if complete else "truncated"
     return Audio(stream, payload, encoding, frames, extension, extent, playable=True)
 
 

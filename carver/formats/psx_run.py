@@ -53,7 +53,9 @@ def sweep(window: bytes | memoryview) -> list[int]:
     starts = set()
     for start in np.flatnonzero(good).tolist():
         floor = max(start - 256 * PSX_FRAME, 0) + PSX_FRAME
-        while start >= floor and valid[start - PSX_FRAME] and any(window[start - PSX_FRAME : start]):
+        while (
+            start >= floor and valid[start - PSX_FRAME] and any(window[start - PSX_FRAME : start])
+        ):
             start -= PSX_FRAME
         for _ in range(16):  # the first good frames may be the zeros before the sound
             start += 0 if any(window[start : start + PSX_FRAME]) else PSX_FRAME

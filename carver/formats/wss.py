@@ -58,7 +58,9 @@ def parse(data: View, context: Context) -> Audio:
     encoding = Encoding(codec, header.channels, header.rate, steps=context.options.wss_steps)
     size = body(codec).size
     stream = data.part(0, layout.size + size)
-    audio = after_header(stream, layout.size, None, encoding, context, ".wss", warnings=(*warnings,))
+    audio = after_header(
+        stream, layout.size, None, encoding, context, ".wss", warnings=(*warnings,)
+    )
     if size < rest.size:
         return audio._replace(
             warnings=tuple(_HINTED if text == NO_LENGTH else text for text in audio.warnings),

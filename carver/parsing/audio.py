@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from carver.codecs import catalog
@@ -75,6 +75,14 @@ class Decoding:
             self.damaged_blocks = decoder.damaged_blocks
             if len(samples):
                 yield samples
+
+
+def load_kernels(audios: Iterable[Audio]) -> None:
+    """Load or compile each codec once, here, rather than in every worker."""
+    for encoding in {a.encoding.codec: a.encoding for a in audios if a.payload}.values():
+        if encoding.codec in catalog.CODECS:
+            lead = catalog.CODECS[encoding.codec].lead
+            catalog.decoder(encoding, tuple).decode(bytes(lead + catalog.unit_size(encoding)))
 
 
 def after_header(

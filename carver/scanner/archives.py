@@ -102,7 +102,9 @@ class ArchiveWalk:
                 return
             is_short = size < store.size
             if not intact and not member.cut_short:
-                fault = f"only {size:,} of its bytes expand" if is_short else "its checksum is wrong"
+                fault = (
+                    f"only {size:,} of its bytes expand" if is_short else "its checksum is wrong"
+                )
                 message = f"the compressed data is damaged ({fault}); get a fresh copy"
                 self._scanner.findings.problem(member, None, "error", message)
             member = member._replace(data=member.data.part(0, size), cut_short=is_short)

@@ -14,7 +14,9 @@ from carver.sources.view import View
 from carver.workers.pool import batches, run_tasks
 
 
-def duplicate_groups(sounds: Sequence[Sound], jobs: int, *, stored: bool = False) -> list[list[int]]:
+def duplicate_groups(
+    sounds: Sequence[Sound], jobs: int, *, stored: bool = False
+) -> list[list[int]]:
     """The numbers of sounds with the same coded audio; with `stored`, with the same header too."""
     alike: dict[Hashable, list[int]] = {}
     views = []

@@ -28,7 +28,9 @@ def refusal(source: Source, listing: Listing) -> str | None:
         return f"it lies inside {DEEPEST} other archives, which is the limit; unpack the outer ones"
     total = sum(expanded_size(entry, listing) for entry in listing.entries)
     if total > allowance(source):
-        total = sum({entry[1:4]: expanded_size(entry, listing) for entry in listing.entries}.values())
+        total = sum(
+            {entry[1:4]: expanded_size(entry, listing) for entry in listing.entries}.values()
+        )
     if total <= allowance(source):
         return None
     return (

@@ -55,7 +55,9 @@ def _describe(result: Result) -> str:
         lines = [f"an index of {counted(len(result.sounds), 'sound')}"]
     elif isinstance(result, Audio):
         codec, channels, rate = result.encoding[:3]
-        length = f", {result.frames:,} frames ({clock(result.frames / rate)})" if result.frames else ""
+        length = (
+            f", {result.frames:,} frames ({clock(result.frames / rate)})" if result.frames else ""
+        )
         size = f"{counted(result.stream.size, 'byte')}, {result.extent}"
         summary = f"{codec}, {counted(channels, 'channel')}, {rate:,} Hz{length}, {size}"
         return "\n".join([summary, *result.warnings])

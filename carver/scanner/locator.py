@@ -16,10 +16,10 @@ from carver.scanner.archives import ArchiveWalk, Shard
 from carver.scanner.attempts import Accepted, attempt, attempt_start
 from carver.scanner.findings import Findings
 from carver.scanner.matcher import Matcher
-from carver.scanner.members import uncovered
 from carver.scanner.search import Search
 from carver.scanner.signatures import Registry
 from carver.sources.source import Source
+from carver.sources.view import uncovered
 from carver.text import counted
 
 _MOST_PROBLEMS = 100  # from the search of one range
@@ -49,7 +49,7 @@ class Locator:
         """What the source begins with, and what is wrong with its beginning."""
         extension = source.extension
         named = self._registry.named(source.name, extension)
-        remarks = []
+        remarks: list[Remark] = []
         for candidate in self._registry.candidates(source.data, source.name, extension):
             if remarks and not candidate.has_magic:
                 break  # a damaged WAV called .zik is still no raw PCM

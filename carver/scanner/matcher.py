@@ -42,7 +42,7 @@ class _Database:
         if not hasattr(self._local, "scratch"):
             self._local.scratch = hyperscan.Scratch(self._database)
         with contextlib.suppress(hyperscan.ScanTerminated):
-            self._database.scan(window, matched, scratch=self._local.scratch)  # type: ignore[arg-type]
+            self._database.scan(window, matched, scratch=self._local.scratch)  # type: ignore[type-var]
         return found if len(found) <= most else None
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from carver.parsing.results import Entry, Listing
 from carver.sources.compressed import Compressed
 from carver.sources.source import Folder, Source
+from carver.sources.view import uncovered
 from carver.text import split_extension
 
 
@@ -68,16 +69,6 @@ class Archive:
         """The ranges that no entry owns."""
         owned = ((e.offset - e.header_size, e.offset + e.size) for e in self.listing.entries)
         return uncovered(owned, 0, self.listing.space.size)
-
-
-def uncovered(ranges: Iterable[tuple[int, int]], start: int, end: int) -> Iterator[tuple[int, int]]:
-    """The parts from `start` to `end` that lie in none of the half-open ranges."""
-    for first, last in sorted(ranges):
-        if start < min(first, end):
-            yield start, min(first, end)
-        start = max(start, last)
-    if start < end:
-        yield start, end
 
 
 def _parts(path: str) -> tuple[str, ...]:

@@ -135,7 +135,7 @@ def _parser(
         if len({pattern.offset + pattern.size for pattern in patterns}) > 1:
             keys["also"].fail("all patterns must end at one offset, where the `header` begins")
         magic_end = patterns[0].offset + patterns[0].size if patterns else 0
-        return custom_format(node, keys, magic_end), "sound"
+        return custom_format(node, keys, magic_end).parse, "sound"
     for key in _CUSTOM_KEYS:
         if key in keys:
             keys[key].fail(f"`{key}` has no effect beside `parser`; remove one of them")

@@ -87,9 +87,9 @@ def survey(
     tasks = list(_tasks(files, cost, jobs))
     results: dict[int, Findings | None] = {}
     work = run_tasks(_Scan(registry, options), tasks, jobs, processes=cost > _TASK)
-    with progress.stage("Scanning", sum(file.size for file in files)), rare_collections():
-        with closing(work):
-            results.update(work)
+    size = sum(file.size for file in files)
+    with progress.stage("Scanning", size), rare_collections(), closing(work):
+        results.update(work)
     ordered = [found for _, found in sorted(results.items()) if found]
     facts = {key: value for found in reversed(ordered) for key, value in found.facts.items()}
     sounds = [

@@ -23,7 +23,8 @@ def read_document(text: str, file: str) -> Node:
             depth += isinstance(event, yaml.CollectionStartEvent)
             depth -= isinstance(event, yaml.CollectionEndEvent)
             if depth > _DEEPEST:
-                raise SignatureError(f"{file}, line {event.start_mark.line + 1}: nested too deeply")
+                line = event.start_mark.line if event.start_mark else 0
+                raise SignatureError(f"{file}, line {line + 1}: nested too deeply")
         root = yaml.compose(text, loader)
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line if error.problem_mark else 0, text.rstrip().count("\n"))

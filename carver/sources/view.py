@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 from carver.errors import ReadError
 
@@ -106,3 +106,13 @@ class Absent(Store):
 
     def footprint(self, start: int, end: int) -> tuple[int, int]:
         return 0, 0
+
+
+def uncovered(ranges: Iterable[tuple[int, int]], start: int, end: int) -> Iterator[tuple[int, int]]:
+    """The parts from `start` to `end` that lie in none of the half-open ranges."""
+    for first, last in sorted(ranges):
+        if start < min(first, end):
+            yield start, min(first, end)
+        start = max(start, last)
+    if start < end:
+        yield start, end

@@ -87,7 +87,8 @@ class _Pool:
                 )
         except OSError:
             pass  # out of processes or descriptors: those that started do the work
-        for worker in self._workers or [None] * jobs:
+        driven: Sequence[Worker | None] = self._workers or [None] * jobs
+        for worker in driven:
             thread = threading.Thread(target=self._drive, args=(worker,), daemon=True)
             thread.start()
             self._threads.append(thread)

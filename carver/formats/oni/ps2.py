@@ -9,7 +9,7 @@ from construct import Int16ul, Int32ul
 from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, stream_frames
 from carver.formats import psx_frames
 from carver.formats.oni.records import Record
-from carver.model import Encoding
+from carver.model import Encoding, Extent
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
@@ -41,7 +41,7 @@ class Facts(NamedTuple):
 def facts_of(name: str, number: int, record: Record) -> dict[Hashable, Facts]:
     """What a level file knows of a sound, also under no level for a folder that names none."""
     facts = Facts(name, number, record.ticks)
-    return {("ps2", level, record.index, record.size): facts for level in (record.level, None)}
+    return {("ps2", level, record.ps2_index, record.size): facts for level in (record.level, None)}
 
 
 def parse(data: View, context: Context) -> Index:
@@ -119,14 +119,16 @@ def _audio(
     if level is not None:
         tags["level"] = level
     if holder is None:
-        return Audio(View(Absent(file), 0, entry.size), None, encoding, None, "", "exact", name, tags)
+        return Audio(
+            View(Absent(file), 0, entry.size), None, encoding, None, "", "exact", name, tags
+        )
     require(offset is not None, f"it is not in {file}")
     assert offset is not None
     stream = holder.data.part(offset, entry.size)
     body = stream.part(_LEAD if stream.read(0, _LEAD) == bytes(_LEAD) else 0)
     run = psx_frames.follow(body)
     require(run.size, f"{file} holds no audio at offset {offset:,}")
-    extent = "truncated" if stream.size < entry.size else "exact"
+    extent: Extent = "truncated" if stream.size < entry.size else "exact"
     frames = stream_frames(encoding, run.size)
     payload = body.part(0, run.size)
     return Audio(stream, payload, encoding, frames, "", extent, name, {**tags, **run.tags})

@@ -44,7 +44,7 @@ class Record(NamedTuple):
     ticks: int
     size: int
     offset: int
-    index: int = 0
+    ps2_index: int = 0
     format: View | None = None  # only a long record has one
     shifted: bool = False
 

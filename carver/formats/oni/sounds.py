@@ -34,9 +34,7 @@ def _short_encoding(record: Record, platform: str | None) -> Encoding:
     return Encoding("adpcm_ima_qt" if platform else "", channels, RATE)
 
 
-def describe(
-    record: Record, name: str, raw: View, platform: str | None, context: Context
-) -> Audio:
+def describe(record: Record, name: str, raw: View, platform: str | None, context: Context) -> Audio:
     """`platform` says how a short record is coded; None if that cannot be told."""
     size = record.size
     warnings = [_SHIFTED] if record.shifted else []

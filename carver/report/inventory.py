@@ -1,0 +1,118 @@
+"""Adds up what a scan found."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from carver.model import ScanResult, Sound
+from carver.scanner.findings import audio_of
+from carver.scanner.survey import Survey
+from carver.sources.view import uncovered
+from carver.text import valid_unicode
+
+LARGE_FILE = 1 << 20
+
+Row = dict[str, Any]
+Spans = list[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Inventory(ScanResult):
+    """A scan with its figures, which docs/json.md explains."""
+
+    figures: Mapping[str, Any]
+    _title: str = field(repr=False)
+    _spans: Mapping[str, Spans] = field(repr=False)  # where audio lies in each of `files`
+    _jobs: int = field(repr=False, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        return {**super().to_json(), **self.figures}
+
+
+def take_inventory(found: ScanResult, survey: Survey, paths: Sequence[str], jobs: int) -> Inventory:
+    sounds = found.sounds
+    sizes = {file.shown: file.size for file in survey.files}
+    # What a filter leaves out is still no unidentified byte.
+    spans: dict[str, Spans] = {}
+    for sound in survey.sounds:
+        stream = audio_of(sound).stream
+        spans.setdefault(sound.source, []).append(stream.footprint())
+        sizes.setdefault(sound.source, stream.store.origin[0])
+    archives = {s.source for s in survey.sounds if s.member or s.offset != 0}
+    archives |= {source for source, ranges in spans.items() if len(ranges) > 1}
+    mapped = {name: size for name, size in sizes.items() if name in archives or size >= LARGE_FILE}
+    figures = {
+        "totals": {**_total(sounds), "files": len(sizes), "file_bytes": sum(sizes.values())},
+        "by_format": _totals_by(sounds, lambda sound: sound.format),
+        "by_codec": _totals_by(sounds, lambda sound: sound.codec),
+        "by_sample_rate": _totals_by(sounds, lambda sound: sound.sample_rate),
+        "by_folder": _totals_by(sounds, folder_of),
+        "by_archive": _totals_by(
+            (sound for sound in sounds if sound.source in archives),
+            lambda sound: valid_unicode(sound.source),
+        ),
+        "games": _games(survey),
+        "duplicates": _duplicates(sounds, jobs),
+        "truncated": [n for n, sound in enumerate(sounds) if sound.extent == "truncated"],
+        "guessed": [n for n, s in enumerate(sounds) if s.warnings or s.extent == "estimated"],
+        "files": _coverage(mapped, spans),
+    }
+    kept = {valid_unicode(name): spans.get(name, []) for name in mapped}
+    title = ", ".join(os.path.basename(os.path.abspath(path)) or path for path in paths)
+    return Inventory(sounds, found.problems, figures, title, kept, jobs)
+
+
+def folder_of(sound: Sound) -> str:
+    """Its folder in a mirror of the install, where an archive is a folder too."""
+    return valid_unicode("/".join(sound._folder)) or "."
+
+
+def _total(sounds: Sequence[Sound]) -> Row:
+    return {
+        "count": len(sounds),
+        "duration": sum(sound.duration or 0.0 for sound in sounds),
+        "bytes": sum(sound.size for sound in sounds),
+    }
+
+
+def _totals_by(sounds: Iterable[Sound], key: Callable[[Sound], str | int | None]) -> list[Row]:
+    groups: dict[str | int | None, list[Sound]] = {}
+    for sound in sounds:
+        groups.setdefault(key(sound), []).append(sound)
+    rows = [{"name": name, **_total(members)} for name, members in groups.items()]
+    return sorted(rows, key=lambda row: -row["count"])
+
+
+def _games(survey: Survey) -> list[str]:
+    met = survey.containers | {sound.format for sound in survey.sounds}
+    entries = (each for each in survey.registry.signatures if each.id in met)
+    return sorted({game for each in entries for game in each.games})
+
+
+def _duplicates(sounds: Sequence[Sound], jobs: int) -> list[Row]:
+    from carver.scanner.duplicates import duplicate_groups
+
+    rows: list[Row] = []
+    for group in duplicate_groups(sounds, jobs):
+        # Two entries for one range waste nothing.
+        sizes = list({audio_of(sounds[n]).stream.key: sounds[n].size for n in group}.values())
+        rows.append({"sounds": group, "wasted_bytes": sum(sizes[1:])})
+    return sorted(rows, key=lambda row: -row["wasted_bytes"])
+
+
+def _coverage(sizes: Mapping[str, int], spans: Mapping[str, Spans]) -> list[Row]:
+    rows: list[Row] = []
+    for source, size in sizes.items():
+        other = sum(end - start for start, end in uncovered(spans.get(source, ()), 0, size))
+        rows.append(
+            {
+                "source": valid_unicode(source),
+                "size": size,
+                "audio_bytes": size - other,
+                "unidentified_bytes": other,
+            }
+        )
+    return sorted(rows, key=lambda row: -row["unidentified_bytes"])
