@@ -1,0 +1,24 @@
+"""The command line."""
+
+import os
+import sys
+
+from carver.errors import UsageError, cause
+
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    # numpy's maths library would start a thread for each core, which carver has no use for.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from carver.cli import terminal
+    from carver.cli.commands import app
+
+    terminal.prepare_streams()
+    try:
+        app(prog_name="carver")
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except Exception as error:
+        terminal.message(cause(error), "error")
+        sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -1,0 +1,267 @@
+"""The commands. Each passes its arguments on, and shows what comes back."""
+
+import dataclasses
+import io
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Literal
+
+import typer
+
+import carver
+from carver.api.options import ScanOptions, Target
+from carver.cli import terminal, views
+from carver.cli.progress_bar import progress_bar
+from carver.cli.selection import CodePage, Signatures, Steps, with_selection
+from carver.codecs.catalog import CODECS
+from carver.model import SCHEMA, Encoding, ExtractResult, ScanResult, Sound
+from carver.progress import listening
+from carver.text import clock, json_lines
+
+app = typer.Typer(
+    help="Finds the audio inside game archives, carves it out and decodes it.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _byte_count(text: str | int) -> int:
+    digits = str(text).lower()
+    try:
+        value = int(digits, 16 if digits.startswith("0x") else 10)
+    except ValueError:
+        value = -1
+    if value < 0:
+        raise typer.BadParameter(f"{text!r} is not a number of bytes, such as 4096 or 0x1000")
+    return value
+
+
+def _bytes_option(text: str) -> object:
+    return typer.Option(help=text, parser=_byte_count, metavar="BYTES", show_default=False)
+
+
+Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Files and folders to search.")]
+File = Annotated[str, typer.Argument(metavar="FILE", help="The file to read.")]
+Directory = Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")]
+Name = Annotated[
+    str | None,
+    typer.Option(metavar="TEMPLATE", help="Output paths, such as {location}/{name} {subtitle}."),
+]
+Dedupe = Annotated[bool, typer.Option("--dedupe", help="Write identical sounds once.")]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace files that carver did not write.")
+]
+NoWaveforms = Annotated[
+    bool, typer.Option("--no-waveforms", help="Make the page sooner, without waveforms.")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.write_lines([f"carver {carver.__version__}"])
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+@with_selection
+def scan(
+    paths: Paths,
+    options: ScanOptions,
+    format: Annotated[
+        Literal["table", "json", "jsonl", "csv"],
+        typer.Option(metavar="STYLE", help="table, json, jsonl or csv."),
+    ] = "table",
+) -> None:
+    """List the sounds. Nothing is written."""
+    with _showing_progress(options):
+        result = carver.scan(paths, **options)
+    if format == "table":
+        terminal.write_lines(views.sound_table(result.sounds))
+    elif format == "json":
+        document = result._document(map(Sound.to_json, result.sounds))
+        terminal.write(json_lines(document, ascii_only=True))
+    elif format == "jsonl":
+        terminal.write_lines(json.dumps(sound.to_json()) for sound in result.sounds)
+    else:
+        from carver.report import spreadsheet
+
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
+        terminal.write(spreadsheet.lines(result.sounds))
+    _finish(result, options)
+
+
+@app.command()
+@with_selection
+def extract(
+    paths: Paths,
+    options: ScanOptions,
+    output: Directory,
+    to: Annotated[
+        Target,
+        typer.Option(metavar="TYPE", help="wav, flac, or auto: WAV, but Ogg and MP3 are copied."),
+    ] = "auto",
+    name: Name = None,
+    dedupe: Dedupe = False,
+    overwrite: Overwrite = False,
+    report: Annotated[
+        bool, typer.Option("--report", help="Also write index.html, to browse and hear them.")
+    ] = False,
+    no_waveforms: NoWaveforms = False,
+) -> None:
+    """Decode the sounds into a folder."""
+    with _showing_progress(options):
+        result = carver.extract(
+            paths,
+            output,
+            to=to,
+            name=name,
+            dedupe=dedupe,
+            overwrite=overwrite,
+            report=report,
+            waveforms=not no_waveforms,
+            **options,
+        )
+    page = os.path.join(output, "index.html")
+    has_page = report and all(problem.source != page for problem in result.problems)
+    _finish(result, options, f"Open {page} to hear them." if has_page else "")
+
+
+@app.command()
+@with_selection
+def carve(
+    paths: Paths,
+    options: ScanOptions,
+    output: Directory,
+    bare: Annotated[
+        bool, typer.Option("--bare", help="Add no header to a stream that has none.")
+    ] = False,
+    name: Name = None,
+    dedupe: Dedupe = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the sounds' stored bytes into a folder, with no decoding."""
+    with _showing_progress(options):
+        result = carver.carve(
+            paths, output, bare=bare, name=name, dedupe=dedupe, overwrite=overwrite, **options
+        )
+    _finish(result, options)
+
+
+@app.command()
+@with_selection
+def report(
+    paths: Paths,
+    options: ScanOptions,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="An .html, .md, .json or .csv file."),
+    ] = None,
+    no_waveforms: NoWaveforms = False,
+) -> None:
+    """Take an inventory of an install."""
+    from carver.api.single_file import write_report
+
+    with _showing_progress(options):
+        if output is None:
+            found = carver.inventory(paths, **options)
+        else:
+            found = write_report(paths, output, not no_waveforms, options)
+    if output is None:
+        terminal.write_lines(views.inventory_summary(found))
+    _finish(found, options, f"Wrote {output}." if output else "")
+
+
+@app.command()
+def inspect(
+    file: File,
+    at: Annotated[int, _bytes_option("Where the header begins; 0 if not given.")] = 0,
+    signatures: Signatures = None,
+    encoding: CodePage = "cp1252",
+) -> None:
+    """Show each field of a header, or why it was rejected."""
+    from carver.api import single_file
+
+    found = single_file.inspect(file, at, {"signatures": signatures, "encoding": encoding})
+    for number, each in enumerate(found):
+        terminal.write_lines([*([""] if number else []), *views.inspection_lines(each)])
+    if not found:
+        text = f"No signature matches at {at:#x}. carver scan finds sounds at other offsets."
+        terminal.write_lines(terminal.paragraph(text))
+
+
+@app.command()
+def raw(
+    file: File,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="The .wav or .flac to write.")
+    ],
+    codec: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(CODECS)}.")],
+    channels: Annotated[int, typer.Option(metavar="N", help="The channel count.")],
+    rate: Annotated[int, typer.Option(metavar="HZ", help="The sample rate.")],
+    offset: Annotated[int, _bytes_option("Where the audio begins; 0 if not given.")] = 0,
+    size: Annotated[int | None, _bytes_option("Its size; the rest if not given.")] = None,
+    block_size: Annotated[int, _bytes_option("An ADPCM block, or the PSX interleave.")] = 0,
+    wss_steps: Steps = "auto",
+) -> None:
+    """Decode audio that has no header."""
+    from carver.api.single_file import decode_raw
+
+    encoding = Encoding(codec, channels, rate, block_size, steps=wss_steps)
+    with progress_bar() as bar, listening(bar):
+        frames, faults = decode_raw(file, output, encoding, offset, size)
+    for fault in faults:
+        terminal.message(f"{file}: {fault}", "error")
+    terminal.message(f"Wrote {output}, {clock(frames / rate)} long.")
+    raise typer.Exit(1 if faults else 0)
+
+
+@app.command()
+def formats(
+    format: Annotated[
+        Literal["table", "json"], typer.Option(metavar="STYLE", help="table or json.")
+    ] = "table",
+    signatures: Signatures = None,
+) -> None:
+    """List what is recognised."""
+    known = carver.list_formats(signatures=signatures)
+    if format == "table":
+        terminal.write_lines(views.format_table(known))
+    else:
+        document = {"schema": SCHEMA, "formats": map(dataclasses.asdict, known)}
+        terminal.write(json_lines(document, ascii_only=True))
+
+
+@contextmanager
+def _showing_progress(options: ScanOptions) -> Iterator[None]:
+    try:
+        with progress_bar() as options["progress"]:
+            yield
+    except KeyboardInterrupt:
+        terminal.message("Interrupted. Run the same command to finish the job.")
+        raise
+
+
+def _finish(result: ScanResult, options: ScanOptions, last_line: str = "") -> None:
+    views.tell_problems(result)
+    terminal.message(views.closing_summary(result, options["deep"]))
+    if isinstance(result, ExtractResult):
+        terminal.message(views.files_summary(result))
+    if last_line:
+        terminal.message(last_line)
+    raise typer.Exit(0 if result.ok else 1)

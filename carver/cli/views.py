@@ -1,0 +1,158 @@
+"""What each command shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from carver.cli import terminal
+from carver.cli.columns import Columns, table
+from carver.model import ExtractResult, Format, ScanResult, Sound
+from carver.report import summary
+from carver.report.inventory import Inventory, folder_of
+from carver.text import byte_size, clock, counted
+
+if TYPE_CHECKING:
+    from carver.parsing.layout import Field
+    from carver.scanner.inspection import Inspection
+
+_SOUND_HEADER = ("Name", "Format", "Codec", "Ch", "Hz", "Length", "Size")
+_MOST_PROBLEMS = {"notice": 20, "error": 100}
+_MOST_ROWS = 10
+_MOST_FIELDS = 80
+_SHOWN_BYTES = 8
+
+
+def sound_table(sounds: Sequence[Sound]) -> Iterator[str]:
+    """Sounds under their folders. Each distinct warning is a footnote."""
+    if not sounds:
+        return
+    notes: dict[str, int] = {}
+    columns = Columns("<<<>>>>", _with_header(sounds, notes))
+    yield from columns.heading(_SOUND_HEADER)
+    folder: tuple[str, ...] = ()
+    for sound in sounds:
+        if sound._folder != folder:
+            folder = sound._folder
+            yield from terminal.paragraph(folder_of(sound) + "/")
+        yield from columns.lines(_sound_row(sound, notes))
+        if caption := sound.tags and _caption(sound):
+            yield from terminal.paragraph(caption, "    ")
+    if notes:
+        yield ""
+    for warning, number in notes.items():
+        yield from terminal.paragraph(f"[{number}] {warning}", "", "    ")
+
+
+def _with_header(sounds: Sequence[Sound], notes: dict[str, int]) -> Iterator[tuple[str, ...]]:
+    yield _SOUND_HEADER
+    for sound in sounds:
+        yield _sound_row(sound, notes)
+
+
+def _sound_row(sound: Sound, notes: dict[str, int]) -> tuple[str, ...]:
+    name = ("  " if sound._folder else "") + sound._stem
+    if sound.extent != "exact":
+        name += f" ({sound.extent})"
+    for warning in sound.warnings:
+        name += f" [{notes.setdefault(warning, len(notes) + 1)}]"
+    duration = sound.duration
+    return (
+        name,
+        sound.format,
+        sound.codec or "?",
+        str(sound.channels or "?"),
+        str(sound.sample_rate or "?"),
+        "?" if duration is None else clock(duration),
+        byte_size(sound.size),
+    )
+
+
+def _caption(sound: Sound) -> str:
+    subtitle = sound.tags.get("subtitle")
+    parts = (subtitle and f'"{subtitle}"', sound.tags.get("label"), sound.tags.get("location"))
+    return " - ".join(str(part) for part in parts if part)
+
+
+def tell_problems(result: ScanResult) -> None:
+    for severity, most in _MOST_PROBLEMS.items():
+        problems = [problem for problem in result.problems if problem.severity == severity]
+        for problem in problems[:most]:
+            terminal.message(f"{summary.place_of(problem)}: {problem.message}", severity)
+        if len(problems) > most:
+            where = "manifest.json" if isinstance(result, ExtractResult) else "scan --format json"
+            terminal.message(f"{len(problems) - most:,} more; {where} lists them all", severity)
+
+
+def closing_summary(result: ScanResult, deep: bool) -> str:
+    if not result.sounds:
+        hint = "" if deep or not result.ok else " Any filters apply; --deep searches harder."
+        sentences = [f"Found no sounds.{hint}"]
+    else:
+        sounds = counted(len(result.sounds), "sound")
+        sentences = [f"Found {sounds}, {clock(result.duration)} in all."]
+    counts = {
+        "error": sum(problem.severity == "error" for problem in result.problems),
+        "notice": sum(problem.severity == "notice" for problem in result.problems),
+        "warning": sum(len(sound.warnings) for sound in result.sounds),
+    }
+    if any(counts.values()):
+        sentences.append(", ".join(counted(n, noun) for noun, n in counts.items() if n) + ".")
+    return " ".join(sentences)
+
+
+def files_summary(result: ExtractResult) -> str:
+    failed = result.outputs.count(None)
+    shared = len(result.outputs) - failed - result.written - result.skipped
+    others = {"done earlier": result.skipped, "merged as duplicates": shared, "failed": failed}
+    details = ", ".join(f"{count:,} {state}" for state, count in others.items() if count)
+    wrote = f"Wrote {counted(result.written, 'file')} to {result.directory}"
+    return f"{wrote} ({details})." if details else f"{wrote}."
+
+
+def inventory_summary(found: Inventory) -> Iterator[str]:
+    for line in summary.overview(found):
+        yield from terminal.paragraph(line)
+    for key, (title, header, alignment, rows) in summary.tables(found).items():
+        if key != "problems":  # those go to stderr
+            more = f" (the first {_MOST_ROWS} of {len(rows):,})" if len(rows) > _MOST_ROWS else ""
+            yield from ("", title + more)
+            yield from table(header, alignment, rows[:_MOST_ROWS])
+
+
+def format_table(formats: Sequence[Format]) -> Iterator[str]:
+    rows = [(each.id, each.kind, each.description, ", ".join(each.games)) for each in formats]
+    return table(("Id", "Kind", "Description", "Games"), "<<<<", rows)
+
+
+def inspection_lines(found: Inspection) -> Iterator[str]:
+    first, *rest = found.verdict.split("\n")
+    yield from terminal.paragraph(
+        f"{found.format}: {'' if found.accepted else 'rejected: '}{first}"
+    )
+    for line in rest:
+        yield from terminal.paragraph(line, "  ")
+    fields = [field for field in found.fields if field.raw][:_MOST_FIELDS]
+    header = ("Offset", "Field", "Bytes", "Value", "Meaning")
+    columns = Columns("><<<<", [header, *map(_field_row, fields)])
+    if fields:
+        yield from ("", *columns.heading(header))
+    structure = None
+    for field in fields:
+        if field.structure != structure:
+            structure = field.structure
+            yield from terminal.paragraph(f"{structure}:")
+        yield from columns.lines(_field_row(field))
+    if len(found.fields) > _MOST_FIELDS:
+        yield f"These are the first {_MOST_FIELDS} of {len(found.fields):,} fields."
+
+
+def _field_row(field: Field) -> tuple[str, ...]:
+    raw = field.raw[:_SHOWN_BYTES].hex(" ") + (" .." if len(field.raw) > _SHOWN_BYTES else "")
+    value = field.value
+    if isinstance(value, bytes):
+        text = value.strip(b"\0").decode("latin-1")
+        value = f'"{text[:80]}"' if text and text.isprintable() else ""
+    elif isinstance(value, list):
+        value = " ".join(map(str, value[:16]))
+    return f"{field.offset:#x}", field.name, raw, str(value), field.meaning
