@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 
 from carver import progress
 from carver.errors import cause
@@ -15,7 +14,7 @@ from carver.scanner import expansion, neighbours
 from carver.scanner.archives import ArchiveWalk, Shard
 from carver.scanner.attempts import Accepted, attempt, attempt_start
 from carver.scanner.findings import Findings
-from carver.scanner.matcher import Matcher
+from carver.scanner.matcher import matcher_for
 from carver.scanner.search import Search
 from carver.scanner.signatures import Registry
 from carver.sources.source import Source
@@ -32,10 +31,6 @@ class Locator:
         self._options = options
         self.findings = Findings()
         self.threads = 1
-
-    @cached_property
-    def _matcher(self) -> Matcher:
-        return Matcher(self._registry, self._options.deep)
 
     def scan(self, source: Source, shard: Shard = _WHOLE) -> None:
         """Find all that is in a source, or one shard's part of it if it is an archive."""
@@ -120,7 +115,9 @@ class Locator:
         floor = max(start, _sure(pending)) if pending else start
         progress.advance((min(floor, end) - start) * share)
         if floor < end:
-            search = Search(self._matcher, source.data, floor, end)
+            search = Search(
+                matcher_for(self._registry, self._options.deep), source.data, floor, end
+            )
             accepted = problems = 0
             for offset, signature in search.hits(self.threads, share):
                 outcome = attempt(signature, source, self._options, offset, end)

@@ -7,7 +7,7 @@ import re
 import threading
 import warnings
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import hyperscan
@@ -118,3 +118,9 @@ class Matcher:
                 found.add((match.start() - pattern.offset, rank))
                 searched[number] = match.start() + 1
         return found
+
+
+@lru_cache(maxsize=4)
+def matcher_for(registry: Registry, deep: bool) -> Matcher:
+    """Compiling the patterns takes longer than scanning a small file."""
+    return Matcher(registry, deep)

@@ -48,7 +48,7 @@ class _Scan:
 
     @cached_property
     def _idle(self) -> list[tuple[Locator, list[DiskFolder]]]:
-        """Kept between tasks: compiled patterns, and what is known of the last folder."""
+        """Kept between tasks: what is known of the last folder."""
         return []
 
     def __call__(self, task: _Task) -> Iterator[Findings]:

@@ -1,0 +1,1 @@
+"""Builds small inputs. Nothing here uses carver."""

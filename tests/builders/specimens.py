@@ -1,0 +1,45 @@
+"""One small install for each built-in signature. The first file is the one that it parses."""
+
+from functools import cache
+
+from tests.builders import archives, oni, sounds
+from tests.builders.payloads import ima4_packets, ima_blocks, ms_blocks, noise, psx_frames
+
+CUE = b'FILE "a.bin" BINARY\n TRACK 01 AUDIO\n INDEX 01 00:00:00\n TRACK 02 AUDIO\n INDEX 01 00:00:01\n'
+
+
+@cache
+def specimens():
+    apc = sounds.apc(noise(200))
+    iss = sounds.iss(ima_blocks(200))
+    wss = sounds.wss(noise(30) * 6, coding=8)
+    members = {"a.apc": apc, "b.wss": wss}
+    pc = oni.level([("SNDDa.aif", ms_blocks(600), oni.retail(sounds.ms_format()))])
+    tree = archives.xrc("Pier", {"a.iss": "Hello"})
+    return {
+        "iss": {"a.iss": iss},
+        "xarc": {"a.xarc": archives.xarc({"a.xrc": tree, "a.iss": iss})},
+        "apc": {"a.apc": apc},
+        "hnm": {"a.hnm": sounds.hnm(apc)},
+        "zik": {"a.zik": noise(200)},
+        "bf": {"a.bf": archives.bf(members)},
+        "big": {"a.big": archives.big(members)},
+        "wss": {"a.wss": wss},
+        "pbo": {"a.pbo": archives.pbo(members, {"prefix": "x"}, packed=["b.wss"])},
+        "sndd": pc,
+        "sndd_ps2": oni.ps2_sounds([psx_frames(9), psx_frames(8)], resident=[1], folder="."),
+        "sndd_orphan": {**pc, "level3_Final.dat": bytes(64) + pc["level3_Final.dat"][64:]},
+        "wav": {"a.wav": sounds.wav(ms_blocks(300, 1, 128), sounds.ms_format(1, 22050, 128))},
+        "aiff": {"a.aifc": sounds.aifc(ima4_packets(6))},
+        "vag": {"a.vag": sounds.vag(psx_frames(12))},
+        "psx": {"a.bin": psx_frames(64)},
+        "ogg": {"a.ogg": sounds.by_libsndfile("OGG", "VORBIS")},
+        "flac": {"a.flac": sounds.by_libsndfile("FLAC", "PCM_16")},
+        "mp3": {"a.mp3": b"ID3\3" + bytes(6) + sounds.by_libsndfile("MP3", "MPEG_LAYER_III")},
+        "smacker": {"a.smk": sounds.smacker()},
+        "bink": {"a.bik": sounds.bink()},
+        "zip": {"a.zip": archives.zip_of(members)},
+        "iso": {"a.iso": archives.iso(members)},
+        "raw_cd": {"a.bin": archives.raw_cd(archives.iso(members))},
+        "cdda": {"a.cue": CUE, "a.bin": noise(2 * 2352)},
+    }

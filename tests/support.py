@@ -1,0 +1,116 @@
+"""What many tests need."""
+
+import os
+import shutil
+import subprocess
+import sys
+import wave
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import carver
+
+PROJECT = Path(__file__).parent.parent
+SHARED = Path(os.environ.get("CARVER_SHARED", PROJECT.parent / "shared"))
+EXAMPLE = PROJECT / "examples" / "install"
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, pipes or signals")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
+
+
+def needs(*programs):
+    missing = [program for program in programs if not shutil.which(program)]
+    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
+
+
+def write_files(folder, files):
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+    return folder
+
+
+def cli(*arguments, env=None, before="", **options):
+    """Run the command as a process. `before` is Python that runs in it first."""
+    start = ["-c", f"{before}\nfrom carver.cli import main; main()"] if before else ["-m", "carver"]
+    result = subprocess.run(
+        [sys.executable, *start, *map(str, arguments)],
+        env={**os.environ, "COLUMNS": "80", "PYTHONIOENCODING": "utf-8", **(env or {})},
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+        **options,
+    )
+    assert "Traceback" not in result.stderr
+    assert "hit a bug" not in result.stderr
+    return result
+
+
+def tool(*command):
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True).stdout
+
+
+def ffmpeg_samples(path, *options):
+    raw = tool("ffmpeg", "-v", "error", "-i", path, *options, "-f", "s16le", "-")
+    return np.frombuffer(raw, "<i2")
+
+
+def sox_samples(path):
+    return np.frombuffer(tool("sox", "-D", path, "-t", "s16", "-L", "-"), "<i2")
+
+
+def wav_bytes(path):
+    with wave.open(str(path)) as file:
+        assert file.getsampwidth() == 2
+        return file.readframes(file.getnframes())
+
+
+def channels_of(sound):
+    """The samples, as the reference decoders give them."""
+    samples = sound.decode()
+    assert (samples.dtype, samples.shape) == (np.int16, (sound.frames, sound.channels))
+    return samples.T.tolist()
+
+
+def outputs_in(folder):
+    """The sound files below a folder, by their relative paths."""
+    paths = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*")}
+    return {
+        name: path.read_bytes()
+        for name, path in sorted(paths.items())
+        if path.is_file() and not name.startswith((".carver/", "manifest.json", "index.html"))
+    }
+
+
+def messages(result, severity="error"):
+    return " | ".join(each.message for each in result.problems if each.severity == severity)
+
+
+class Install:
+    """A folder to fill, scan and extract."""
+
+    def __init__(self, root):
+        self.path = root / "game"
+        self.out = root / "out"
+        self.path.mkdir()
+
+    def add(self, files):
+        return write_files(self.path, files)
+
+    def scan(self, files=None, **options):
+        return carver.scan(self.add(files or {}), **options)
+
+    def sounds(self, files=None, **options):
+        """The sounds of an install that must be healthy."""
+        result = self.scan(files, **options)
+        assert result.problems == ()
+        return result.sounds
+
+    def extract(self, files=None, **options):
+        return carver.extract(self.add(files or {}), self.out, **options)
+
+    def carved(self, files=None, **options):
+        result = carver.carve(self.add(files or {}), self.out, **options)
+        return [(self.out / output).read_bytes() for output in result.outputs]

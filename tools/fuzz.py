@@ -1,0 +1,79 @@
+"""Coverage-guided fuzzing: `python -m tools.fuzz parsers|signatures CORPUS [libFuzzer flags]`."""
+
+import importlib
+import os
+import pkgutil
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+import atheris
+
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cache")
+
+# numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
+with atheris.instrument_imports(include=["carver"], exclude=["carver.codecs"]):
+    import carver
+    from carver import containers, formats, scanner
+
+    for package in (containers, formats, scanner):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
+
+from tests.builders.specimens import specimens  # noqa: E402
+from tests.support import PROJECT, write_files  # noqa: E402
+
+Target = tuple[Callable[[bytes], None], list[bytes]]  # the test, and its first inputs
+
+
+def _check(result: carver.ScanResult) -> None:
+    for problem in result.problems:
+        assert "hit a bug" not in problem.message, problem.message
+    for sound in result.sounds[:4]:
+        with suppress(carver.DecodeError, carver.ReadError):
+            lengths = [len(chunk) for chunk in islice(sound.chunks(), 4)]
+            assert sum(lengths) <= (sound.frames or 0)
+
+
+def _parsers(work: Path) -> Target:
+    """An input's first byte picks a specimen, and the rest replaces that one's first file."""
+    installs = list(specimens().values())
+    folders = [write_files(work / str(n), files) for n, files in enumerate(installs)]
+
+    def test(data: bytes) -> None:
+        if data:
+            deep, number = divmod(data[0], 128)
+            number %= len(installs)
+            (folders[number] / next(iter(installs[number]))).write_bytes(data[1:])
+            _check(carver.scan(folders[number], deep=bool(deep), jobs=1))
+
+    firsts = [next(iter(files.values())) for files in installs]
+    return test, [bytes([n + deep]) + data for n, data in enumerate(firsts) for deep in (0, 128)]
+
+
+def _signatures(work: Path) -> Target:
+    (work / "game.pak").write_bytes(b"ACME\x22\x56\0\0\1\0\x40\0\0\0" + bytes(range(256)))
+
+    def test(data: bytes) -> None:
+        (work / "mine.yaml").write_bytes(data)
+        with suppress(carver.SignatureError):
+            _check(carver.scan(work / "game.pak", signatures=work / "mine.yaml", jobs=1))
+
+    return test, [path.read_bytes() for path in (PROJECT / "tests" / "fixtures").rglob("*.yaml")]
+
+
+def main() -> None:
+    name, corpus, *flags = sys.argv[1:]
+    with tempfile.TemporaryDirectory() as work:
+        test, seeds = {"parsers": _parsers, "signatures": _signatures}[name](Path(work))
+        write_files(Path(corpus), {f"seed{n}": seed for n, seed in enumerate(seeds)})
+        atheris.Setup([name, corpus, f"-artifact_prefix={corpus}/", "-timeout=30", *flags], test)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
