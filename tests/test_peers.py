@@ -18,7 +18,7 @@ BY_FFMPEG = {
     "wav -c:a pcm_s16le": 0,
     "wav -c:a pcm_s24le": 0,
     "wav -c:a adpcm_ms": 0,
-    "wav -c:a adpcm_ima_wav": 200,  # it multiplies; SoX is the exact reference below
+    "wav -c:a adpcm_ima_wav": 0,
     "aiff -c:a pcm_s16be": 0,
     "aiff -c:a pcm_s16le": 0,
     "aiff -c:a adpcm_ima_qt": 0,
@@ -52,22 +52,8 @@ def planted(install, path):
 
 
 def by_sox(path, channels, *options):
-    tool(
-        "sox",
-        "-R",
-        "-n",
-        "-r",
-        22050,
-        "-c",
-        channels,
-        *options,
-        path,
-        "synth",
-        0.7,
-        "sine",
-        "200-3000",
-        "pinknoise",
-    )
+    sweep = ("synth", 0.7, "sine", "200-3000", "pinknoise")
+    tool("sox", "-R", "-n", "-r", 22050, "-c", channels, *options, path, *sweep)
     return path
 
 
@@ -78,7 +64,9 @@ def test_files_from_ffmpeg(install, tmp_path, recipe, channels):
     path = tmp_path / f"a.{extension}"
     source = ("-f", "lavfi", "-i", "aevalsrc=sin(2000*t)/2|sin(900*t*t)/3:d=1.5")
     tool("ffmpeg", "-v", "error", *source, "-ac", channels, *options, path)
-    ours, theirs = planted(install, path).decode().ravel(), ffmpeg_samples(path)
+    # FFmpeg's own IMA decoder multiplies where the standard shifts and adds.
+    peer = sox_samples if "ima_wav" in recipe else ffmpeg_samples
+    ours, theirs = planted(install, path).decode().ravel(), peer(path)
     # FFmpeg does not trim the last block or packet of every format.
     assert 0 <= len(theirs) - len(ours) <= 2048 * channels
     assert np.abs(ours - theirs[: len(ours)].astype(int)).max() <= BY_FFMPEG[recipe]

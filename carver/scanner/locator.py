@@ -61,7 +61,7 @@ class Locator:
 
     def search(self, source: Source, ranges: Iterable[tuple[int, int]]) -> None:
         for start, end in ranges:
-            self._search(source, start, end, None)
+            self._search(source, start, end, None, identified=False)
 
     def _scan(self, source: Source, shard: Shard) -> None:
         if not shard.is_first and not self._may_be_archive(source):
@@ -81,7 +81,7 @@ class Locator:
                 self.findings.problem(source, 0, *remark)
             before = len(self.findings.sounds)
             for start, end in uncovered(claimed, 0, size):
-                self._search(source, start or 1, end, None if start else first)
+                self._search(source, start, end, None if start else first, identified=True)
             if not (first or remarks or claimed) and len(self.findings.sounds) == before:
                 self._note_if_misnamed(source)
 
@@ -109,10 +109,12 @@ class Locator:
                 self.findings.problem(source, None, "notice", message)
                 return
 
-    def _search(self, source: Source, start: int, end: int, pending: Accepted | None) -> None:
+    def _search(
+        self, source: Source, start: int, end: int, pending: Accepted | None, identified: bool
+    ) -> None:
         """`pending` is the last accepted hit. The next one may still cut it short."""
         share = source.disk_size / source.data.size
-        floor = max(start, _sure(pending)) if pending else start
+        floor = max(start, _sure(pending), 1) if pending else start
         progress.advance((min(floor, end) - start) * share)
         if floor < end:
             search = Search(
@@ -120,6 +122,8 @@ class Locator:
             )
             accepted = problems = 0
             for offset, signature in search.hits(self.threads, share):
+                if identified and not offset and not signature.sweep:
+                    continue  # `identify` has tried the patterns here
                 outcome = attempt(signature, source, self._options, offset, end)
                 if isinstance(outcome, Accepted) and not isinstance(outcome.result, Listing):
                     if pending:

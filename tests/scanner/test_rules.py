@@ -1,0 +1,145 @@
+"""The scanner's five rules."""
+
+import io
+import tracemalloc
+
+import pytest
+
+import carver
+from carver.formats import apc as apc_format
+from carver.scanner import matcher, search, signature_file, survey
+from carver.scanner.signatures import Registry
+from carver.workers import pool
+from tests.builders import archives, sounds
+from tests.builders.payloads import ima_blocks, noise
+from tests.support import EXAMPLE, PROJECT, messages, outputs_in
+
+APC = sounds.apc(noise(200))
+WSS = sounds.wss(noise(400), coding=8)
+
+
+def places(found):
+    return [(sound.format, sound.offset, sound.size, sound.extent) for sound in found]
+
+
+@pytest.mark.parametrize("before_edge", [0, 1, 7, 8, 20, 32, 33])
+def test_a_hit_across_a_window_edge_is_found_once(install, before_edge):
+    at = search.WINDOW - before_edge
+    found = install.sounds({"blob": b"\1" * at + APC + b"\1" * 5000})
+    assert places(found) == [("apc", at, 232, "exact")]
+
+
+def test_a_directory_gives_names_and_its_other_members_are_searched(install):
+    members = {"voice.apc": APC, "level.map": noise(100) + APC + b"\1"}
+    found = install.sounds({"a.bf": archives.bf(members)})
+    assert [(s.member, s.name) for s in found] == [
+        ("SOUND/voice.apc", "voice"),
+        ("SOUND/level.map", None),
+    ]
+
+
+def test_a_directory_with_its_magic_that_does_not_parse_is_reported(install):
+    result = install.scan({"a.big": b"BigFile 1.00" + b"\xff" * 20 + APC})
+    assert places(result.sounds) == [("apc", 32, 232, "exact")]
+    assert "damaged big data" in messages(result)
+
+
+def test_a_directory_with_no_magic_falls_back_silently(install):
+    assert len(install.sounds({"a.xarc": b"\xff" * 12 + APC})) == 1
+
+
+def test_content_beats_the_extension(install):
+    found = install.sounds({"a.wss": APC, "b.zik": sounds.wav(noise(100)), "c.txt": APC})
+    assert [sound.format for sound in found] == ["apc", "wav", "apc"]
+
+
+@pytest.mark.parametrize(("rate", "count"), [(999, 0), (1000, 1), (384000, 1), (384001, 0)])
+def test_the_rate_must_be_plausible(install, rate, count):
+    assert len(install.sounds({"blob": b"x" + sounds.apc(noise(50), rate=rate)})) == count
+
+
+def test_false_headers_are_silent_and_hide_nothing(install):
+    magics = b"CRYO_APC1.20WSS0RIFF....WAVEIMA_ADPCM_Sound 1OggS\0\2fLaCVAGpHNM6ID3FORM"
+    found = install.sounds({"blob": b"x" + magics * 2000 + APC})
+    assert places(found) == [("apc", 1 + len(magics) * 2000, 232, "exact")]
+
+
+def test_a_hit_inside_an_exact_range_is_skipped(install):
+    outer = sounds.wav(noise(10) + APC + noise(10))
+    assert [sound.format for sound in install.sounds({"blob": b"x" + outer})] == ["wav"]
+
+
+def test_an_estimated_range_ends_at_the_next_hit(install):
+    assert places(install.sounds({"blob": b"x" + WSS + APC})) == [
+        ("wss", 1, len(WSS), "estimated"),
+        ("apc", 1 + len(WSS), 232, "exact"),
+    ]
+
+
+def test_a_huge_length_allocates_nothing_and_hides_nothing(install):
+    install.add({"blob": b"x" + sounds.apc(noise(100), frames=0xFFFFFFF0) + APC})
+    install.scan().sounds[0].decode()
+    tracemalloc.start()
+    result = install.scan()
+    frames = len(result.sounds[0].decode())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert places(result.sounds) == [("apc", 1, 132, "truncated"), ("apc", 133, 232, "exact")]
+    assert (frames, result.ok) == (200, False)
+    assert peak < 1 << 20
+
+
+def test_a_stream_cut_short_is_written_as_far_as_it_goes(install):
+    result = install.extract({"a.iss": sounds.iss(ima_blocks(640))[:-320]})
+    assert (result.sounds[0].extent, result.sounds[0].frames) == ("truncated", 600)
+    assert len(outputs_in(install.out)["a.wav"]) == 44 + 1200
+    assert "a is cut short" in messages(result)
+
+
+def test_a_bug_in_a_parser_is_one_problem(install, monkeypatch):
+    monkeypatch.setattr(apc_format, "parse", lambda *_: 1 // 0)
+    result = install.scan({"blob": b"x" + APC + WSS})
+    assert [sound.format for sound in result.sounds] == ["wss"]
+    assert "carver hit a bug (ZeroDivisionError" in messages(result)
+
+
+def test_each_byte_is_searched_once(install, monkeypatch):
+    searched, hits = [], matcher.Matcher.hits
+
+    def counting(self, window, origin, start, end):
+        searched.append(end - start)
+        return hits(self, window, origin, start, end)
+
+    monkeypatch.setattr(matcher.Matcher, "hits", counting)
+    archive = archives.big({f"{n}.map": noise(5000) + WSS + APC for n in range(20)})
+    assert len(install.sounds({"a.big": archive})) == 40
+    assert 20 * 5000 <= sum(searched) <= len(archive)
+
+
+@pytest.mark.parametrize("deep", [False, True])
+def test_random_bytes_hold_no_sound(install, deep):
+    assert install.sounds({"blob": noise(16 << 20)}, deep=deep) == ()
+
+
+def test_without_its_entry_a_format_is_not_found(install, monkeypatch):
+    entries = signature_file.read_signatures((PROJECT / "signatures.yaml").read_bytes(), "own")
+    registry = Registry([entry for entry in entries if entry.id != "apc"])
+    monkeypatch.setattr(signature_file, "_built_in", lambda: registry)
+    assert [s.format for s in install.sounds({"a.apc": APC, "blob": b"x" + APC + WSS})] == ["wss"]
+
+
+@pytest.mark.parametrize("may_fork", [True, False])
+def test_the_result_does_not_depend_on_jobs(install, monkeypatch, may_fork):
+    monkeypatch.setattr(survey, "_TASK", 1 << 20)
+    if not may_fork:  # as on Windows and macOS
+        monkeypatch.setattr(pool, "can_fork", lambda: False)
+    blob = io.BytesIO()
+    for number in range(40):
+        blob.seek(number * 300_007 + 1)
+        blob.write(WSS if number % 3 else APC)
+    members = {f"{n}.bin": bytes(50_000) + APC for n in range(200)}
+    install.add({**outputs_in(EXAMPLE), "blob": blob.getvalue(), "a.big": archives.big(members)})
+    one, *others = (carver.scan(install.path, jobs=jobs) for jobs in (1, 2, 7))
+    assert len(one.sounds) == 12 + 40 + 200
+    assert others == [one, one]
+    assert others[0].sounds[-1].decode().tolist() == one.sounds[-1].decode().tolist()

@@ -1,0 +1,81 @@
+"""What holds for every entry of the registry, however its input is damaged."""
+
+import random
+from contextlib import suppress
+from itertools import islice
+
+import pytest
+
+import carver
+from carver.api.single_file import inspect
+from carver.parsing.layout import tracing
+from tests.builders.specimens import specimens
+from tests.support import messages
+
+FORMATS = {entry.id: entry for entry in carver.list_formats()}
+DEEP = ("psx", "sndd_orphan")
+MOST_CUTS, MOST_FIELDS = 250, 70
+
+
+def scanned(install, identifier, first=None):
+    files = dict(specimens()[identifier])
+    if first is not None:
+        files[next(iter(files))] = first
+    return install.scan(files, deep=identifier in DEEP, jobs=1)
+
+
+def damaged_copies(install, identifier):
+    name, data = next(iter(specimens()[identifier].items()))
+    chance = random.Random(identifier)
+    with tracing() as traced:
+        scanned(install, identifier)
+    fields = sorted({(field.offset, len(field.raw)) for field in traced if field.raw})
+    for cut in chance.sample(range(len(data)), min(len(data), MOST_CUTS)):
+        yield f"{name} cut at {cut}", data[:cut]
+    for at, size in chance.sample(fields, min(len(fields), MOST_FIELDS)):
+        yield f"{name} cut at {at + 1}", data[: at + 1]
+        for value in (
+            b"\0" * size,
+            b"\xff" * size,
+            b"\1".ljust(size, b"\0"),
+            chance.randbytes(size),
+        ):
+            yield f"{name} with {value.hex()} at {at}", data[:at] + value + data[at + size :]
+    for at in chance.sample(range(len(data)), min(len(data), 60)):
+        yield f"{name} with ff at {at}", data[:at] + b"\xff" + data[at + 1 :]
+
+
+@pytest.mark.parametrize("identifier", FORMATS)
+def test_its_specimen_is_recognised(install, identifier):
+    result = scanned(install, identifier)
+    assert result.ok
+    if FORMATS[identifier].kind == "notice":
+        assert identifier in messages(result, "notice").lower()
+    elif FORMATS[identifier].kind == "archive":
+        assert result.sounds and all(sound.member for sound in result.sounds)
+    else:
+        assert {sound.format for sound in result.sounds} == {identifier}
+    for sound in result.sounds:
+        assert sound.decode().shape == (sound.frames, sound.channels)
+
+
+@pytest.mark.parametrize("identifier", sorted(set(FORMATS) - set(DEEP)))
+def test_inspect_shows_the_bytes_of_each_field(install, identifier):
+    name, data = next(iter(specimens()[identifier].items()))
+    [found] = inspect(str(install.add(specimens()[identifier]) / name), 0, {})
+    assert (found.format, found.accepted) == (identifier, True)
+    # The later fields of these three lie in joined chunks, in sectors and in another file.
+    for field in found.fields[: 1 if identifier in ("hnm", "raw_cd", "sndd_ps2") else None]:
+        assert data[field.offset :].startswith(field.raw), field
+        assert field.meaning, field
+
+
+@pytest.mark.parametrize("identifier", FORMATS)
+def test_damage_gives_only_problems_and_carver_errors(install, identifier):
+    for what, data in damaged_copies(install, identifier):
+        result = scanned(install, identifier, data)
+        assert "hit a bug" not in messages(result), what
+        for sound in result.sounds:
+            with suppress(carver.CarverError):
+                frames = sum(map(len, islice(sound.chunks(), 8)))
+                assert frames == sound.frames or sound.format in ("ogg", "flac", "mp3"), what
