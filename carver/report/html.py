@@ -97,5 +97,7 @@ def _map(spans: Spans, size: int) -> str:
     """An SVG path of the parts of a file that are audio. The smallest sound still shows."""
     scale = max(size, 1)
     columns = [(a * _MAP_WIDTH // scale, -(-b * _MAP_WIDTH // scale)) for a, b in spans]
+    # A gap after each wide sound tells it from its neighbour.
+    columns = [(a, b - 2 if b - a > 12 and b < _MAP_WIDTH else b) for a, b in columns]
     merged = uncovered(uncovered(columns, 0, _MAP_WIDTH), 0, _MAP_WIDTH)
     return "".join(f"M{start} 0H{end}V1H{start}Z" for start, end in merged)
