@@ -35,32 +35,9 @@ def parse(data: View, context: Context) -> Audio:
 
 
 def sweep(window: bytes | memoryview) -> list[int]:
-    """Where runs may start. Each answer depends on at most 8 KiB around it."""
-    import numpy as np
+    from carver.formats.psx_sweep import run_starts  # it loads numpy
 
-    data = np.frombuffer(window, np.uint8)
-    heads = np.zeros(256, bool)
-    heads[list(psx_frames.HEADS)] = True
-    valid = (data[1:] & 0xF9 == 0) & heads[data[:-1]]  # flags of 0, 2, 4 or 6: no end
-    good, signed = valid, (data >> 7)
-    for step in (1, 2, 4, 8):
-        good = good[: -step * PSX_FRAME] & good[step * PSX_FRAME :]
-    for step in (1, 2, 4, 8, 16, 32, 64):
-        signed = signed[:-step] + signed[step:]
-    # Sixteen valid frames, with the negative codes that zeros and tables of small numbers lack.
-    good = good[: len(signed)] & (signed[: len(good)] >= 12)
-    good[PSX_FRAME:] &= ~good[:-PSX_FRAME].copy()
-    starts = set()
-    for start in np.flatnonzero(good).tolist():
-        floor = max(start - 256 * PSX_FRAME, 0) + PSX_FRAME
-        while (
-            start >= floor and valid[start - PSX_FRAME] and any(window[start - PSX_FRAME : start])
-        ):
-            start -= PSX_FRAME
-        for _ in range(16):  # the first good frames may be the zeros before the sound
-            start += 0 if any(window[start : start + PSX_FRAME]) else PSX_FRAME
-        starts.add(start)
-    return sorted(starts)
+    return run_starts(window)
 
 
 def _run(data: View) -> psx_frames.Run:

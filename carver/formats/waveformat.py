@@ -69,11 +69,11 @@ def read_encoding(block: View) -> tuple[Any, Encoding]:
     if tag == _IMA_ADPCM and fields.bits == 4:
         return fields, Encoding("adpcm_ima_wav", channels, fields.rate, fields.block_align)
     if tag == PCM:
-        require(1 <= fields.bits <= 32, f"a PCM sample has {fields.bits} bits")
+        require(1 <= fields.bits <= 64, f"a PCM sample has {fields.bits} bits")
         width = -(-fields.bits // 8)
         if width == 3 and fields.block_align == 4 * channels:
             width = 4
-        codec = _PCM_CODECS[width]
+        codec = _PCM_CODECS.get(width, f"pcm_s{8 * width}le")
     elif tag == _FLOAT:
         codec = f"pcm_f{fields.bits}le"
     else:

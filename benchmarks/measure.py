@@ -1,0 +1,81 @@
+"""Times whole processes, and watches their memory."""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+CARVER = (sys.executable, "-m", "carver")
+
+
+class Job(NamedTuple):
+    command: Sequence[object]
+    output: Path | None = None  # a folder, emptied before each run
+    exit_codes: tuple[int, ...] = (0,)
+
+
+def carver(command: str, *arguments: object, output: Path | None = None) -> Job:
+    return Job((*CARVER, command, *arguments, *(("-o", output) if output else ())), output)
+
+
+def _start(job: Job) -> tuple[subprocess.Popen[bytes], float]:
+    if job.output:
+        shutil.rmtree(job.output, ignore_errors=True)
+        job.output.mkdir()
+        os.sync()  # so that no run pays for the writes of the one before
+    # An installed package has its bytecode, so a checkout must be allowed to keep its own.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    quiet = subprocess.DEVNULL
+    started = time.perf_counter()
+    command = [str(part) for part in job.command]
+    return subprocess.Popen(command, 0, None, quiet, quiet, quiet, env=environment), started
+
+
+def _finish(job: Job, process: subprocess.Popen[bytes]) -> None:
+    if process.wait() not in job.exit_codes:
+        sys.exit(f"exit {process.returncode} from: {' '.join(map(str, job.command))}")
+
+
+def seconds(job: Job) -> float:
+    process, started = _start(job)
+    _finish(job, process)
+    return time.perf_counter() - started
+
+
+def medians(jobs: Sequence[Job], runs: int) -> list[float]:
+    """The jobs take turns, after one round that warms the caches."""
+    rounds = [[seconds(job) for job in jobs] for _ in range(runs + 1)]
+    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def peak_megabytes(job: Job) -> float:
+    """Of a process and its workers together, in a run of its own, since watching takes time."""
+    process, _ = _start(job)
+    peak = 0
+    while process.poll() is None:
+        family = _family(process.pid)
+        # Pss counts a shared page once; VmHWM catches a peak between two looks.
+        together = sum(_kibibytes(pid, "smaps_rollup", "Pss:") for pid in family)
+        peak = max(peak, together, *(_kibibytes(pid, "status", "VmHWM:") for pid in family))
+        time.sleep(0.005)
+    _finish(job, process)
+    return peak * 1024 / 1e6
+
+
+def _family(pid: int) -> list[int]:
+    children = []
+    with suppress(OSError):
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [pid, *(each for child in children for each in _family(int(child)))]
+
+
+def _kibibytes(pid: int, file: str, key: str) -> int:
+    with suppress(OSError, IndexError):
+        return int(Path(f"/proc/{pid}/{file}").read_text().partition(key)[2].split()[0])
+    return 0
