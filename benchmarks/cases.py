@@ -39,7 +39,9 @@ def _beside(work: str, job: Job, peers: dict[str, Job], runs: int) -> Rows:
 def _expect(path: Path, count: int) -> None:
     found = library.scan(path)
     if (len(found.sounds), found.ok) != (count, True):
-        sys.exit(f"{path}: expected {count} sounds, found {len(found.sounds)}; {found.problems[:3]}")
+        sys.exit(
+            f"{path}: expected {count} sounds, found {len(found.sounds)}; {found.problems[:3]}"
+        )
 
 
 def _copy(folder: Path) -> Job:
@@ -70,7 +72,9 @@ def scan(folder: Path, runs: int) -> Rows:
     ripgrep = Job(("rg", "-a", "-c", "-F", *patterns, path))
     yield from _beside("scan 4 GiB", carver("scan", path), {"ripgrep": ripgrep}, runs)
     os.truncate(path, 128 * MIB)  # all of it would take binwalk many minutes a run
-    yield from _beside("scan 128 MiB", carver("scan", path), {"binwalk": Job(("binwalk", path))}, runs)
+    yield from _beside(
+        "scan 128 MiB", carver("scan", path), {"binwalk": Job(("binwalk", path))}, runs
+    )
 
 
 def start(folder: Path, runs: int) -> Rows:

@@ -55,7 +55,9 @@ def haystack(path: Path, mebibytes: int) -> None:
     with path.open("wb") as file:
         for number in range(mebibytes // 2):
             kind = number % 3
-            piece = bytearray((bytes(2 * MIB), text)[kind] if kind < 2 else chance.randbytes(2 * MIB))
+            piece = bytearray(
+                (bytes(2 * MIB), text)[kind] if kind < 2 else chance.randbytes(2 * MIB)
+            )
             sound, at = small_sound(number)[1], chance.randrange(MIB)
             piece[at : at + len(sound)] = sound
             file.write(piece)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from carver.codecs.arrays import Bytes
-from carver.codecs.jit import clamp16, inline, signed16, unsigned
+from carver.codecs.jit import branchless_clamp16, inline, signed16, unsigned
 
 LAST_INDEX = 88
 # fmt: off
@@ -23,13 +23,22 @@ _MOVES = np.array([-1, -1, -1, -1, 2, 4, 6, 8] * 2)
 # The tables are indexed by a row, which is 16 times the step index, plus the code.
 _DELTAS = np.where(_CODES & 8, -_SIZES, _SIZES).astype(np.int32).ravel()
 _NEXT = (np.clip(np.arange(89)[:, None] + _MOVES, 0, LAST_INDEX) * 16).astype(np.int16).ravel()
+_INDEX_AFTER_TWO = (_NEXT[_NEXT[:, None] + _CODES] // 16).astype(np.uint8).ravel()
 
 
 @inline
 def step(sample: int, row: int, code: int) -> tuple[int, int]:
     """The next sample and row."""
     at = unsigned(row) + unsigned(code)
-    return clamp16(sample + _DELTAS[at]), _NEXT[at] + 0
+    return branchless_clamp16(sample + _DELTAS[at]), _NEXT[at] + 0
+
+
+@inline
+def two_steps(sample: int, row: int, first: int, second: int) -> tuple[int, int, int]:
+    """Two samples and the row after them. The next byte waits for one look-up instead of two."""
+    one, between = step(sample, row, first)
+    two = step(one, between, second)[0]
+    return one, two, (_INDEX_AFTER_TWO[unsigned(row * 16 + (first * 16 + second))] + 0) * 16
 
 
 @inline

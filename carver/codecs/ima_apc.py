@@ -6,7 +6,7 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import Decoder
-from carver.codecs.ima import step
+from carver.codecs.ima import step, two_steps
 from carver.codecs.jit import kernel
 from carver.model import Encoding, Samples
 
@@ -17,9 +17,7 @@ def _decode(data: Bytes, frames: Samples, state: State) -> None:
     left, right, left_row, right_row = state[0], state[1], state[2], state[3]
     if frames.shape[1] == 1:
         for i in range(len(data)):
-            left, left_row = step(left, left_row, data[i] >> 4)
-            out[2 * i] = left
-            left, left_row = step(left, left_row, data[i] & 15)
+            out[2 * i], left, left_row = two_steps(left, left_row, data[i] >> 4, data[i] & 15)
             out[2 * i + 1] = left
     else:
         for i in range(len(data)):

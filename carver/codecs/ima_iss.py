@@ -2,7 +2,7 @@
 
 from carver.codecs.arrays import Bytes, as_bytes
 from carver.codecs.catalog import Decoder
-from carver.codecs.ima import block_header, step
+from carver.codecs.ima import block_header, step, two_steps
 from carver.codecs.jit import kernel
 from carver.model import Samples
 
@@ -17,9 +17,7 @@ def _decode(data: Bytes, frames: Samples, block_size: int) -> int:
         left, left_row, bad = block_header(data, start)
         if channels == 1:
             for i in range(len(body)):
-                left, left_row = step(left, left_row, body[i] & 15)
-                out[2 * i] = left
-                left, left_row = step(left, left_row, body[i] >> 4)
+                out[2 * i], left, left_row = two_steps(left, left_row, body[i] & 15, body[i] >> 4)
                 out[2 * i + 1] = left
         else:
             right, right_row, bad_right = block_header(data, start + 4)

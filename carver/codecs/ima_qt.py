@@ -6,7 +6,7 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import IMA4_PACKET, Decoder
-from carver.codecs.ima import LAST_INDEX, step
+from carver.codecs.ima import LAST_INDEX, two_steps
 from carver.codecs.jit import kernel, signed16, unsigned
 from carver.model import Encoding, Samples
 
@@ -27,9 +27,9 @@ def _decode(data: Bytes, frames: Samples, state: State) -> int:
                 sample = state[channel, 0]
             at = packet * 64 * channels + channel
             for i in range(2, IMA4_PACKET):
-                sample, row = step(sample, row, codes[i] & 15)
-                out[unsigned(at)] = sample
-                sample, row = step(sample, row, codes[i] >> 4)
+                out[unsigned(at)], sample, row = two_steps(
+                    sample, row, codes[i] & 15, codes[i] >> 4
+                )
                 out[unsigned(at + channels)] = sample
                 at += 2 * channels
             state[channel, 0], state[channel, 1] = sample, row

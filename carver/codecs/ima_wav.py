@@ -2,7 +2,7 @@
 
 from carver.codecs.arrays import Bytes, as_bytes
 from carver.codecs.catalog import Decoder
-from carver.codecs.ima import block_header, step
+from carver.codecs.ima import block_header, two_steps
 from carver.codecs.jit import kernel, unsigned
 from carver.model import Samples
 
@@ -23,9 +23,7 @@ def _decode(data: Bytes, frames: Samples, block_size: int) -> int:
             at = channels + channel
             for i in range(count):
                 codes = body[unsigned((i >> 2) * word + 4 * channel + (i & 3))]
-                sample, row = step(sample, row, codes & 15)
-                out[unsigned(at)] = sample
-                sample, row = step(sample, row, codes >> 4)
+                out[unsigned(at)], sample, row = two_steps(sample, row, codes & 15, codes >> 4)
                 out[unsigned(at + channels)] = sample
                 at += 2 * channels
         out = out[(1 + 2 * count) * channels :]

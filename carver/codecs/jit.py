@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 
 from carver import progress
 
@@ -37,6 +38,25 @@ def inline(function: F) -> F:
 @inline
 def clamp16(value: int) -> int:
     return min(max(value, -32768), 32767)
+
+
+@inline
+def branchless_clamp16(value: int) -> int:
+    """For a codec so simple that a mispredicted branch costs more than a sample."""
+    # With a shift of 63, LLVM would see a minimum and a maximum, and branch after all.
+    return _select(unsigned(value + 32768) > unsigned(65535), (value >> 62) ^ 32767, value)
+
+
+def _typed_select(typing: Any, condition: Any, yes: Any, no: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        choice = builder.select(*arguments)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return numba.int64(numba.boolean, numba.int64, numba.int64), generate
+
+
+_select: Callable[[Any, int, int], int] = intrinsic(_typed_select)
 
 
 @inline
