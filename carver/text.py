@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -51,6 +52,7 @@ def decode_document(raw: bytes, code_page: str = "cp1252") -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+@lru_cache(maxsize=64)  # one file is asked about several times in a row
 def split_extension(name: str) -> tuple[str, str]:
     """Split a file name into its stem and its lower-case extension."""
     stem, dot, extension = name.rpartition(".")

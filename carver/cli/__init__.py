@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import os
 import sys
 
@@ -22,3 +23,5 @@ def main() -> None:
     except Exception as error:
         terminal.message(cause(error), "error")
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    finally:
+        gc.freeze()  # or Python's last collection would walk all of numba and every sound

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
@@ -48,20 +48,32 @@ class Terminated(Construct):  # type: ignore[misc]
     def __init__(self, longest: int, end: bytes = b"\0") -> None:
         super().__init__()
         self._longest = longest
+        self._first_look = min(longest + 1, 128)  # nearly all are short
         self._end = end
 
     def _parse(self, stream: io.BytesIO, context: Any, path: str) -> bytes:
-        start = stream.tell()
-        # Nearly all are short, so the first look copies little.
-        for most in (min(self._longest, 127), self._longest):
-            text, found, _ = stream.read(most + 1).partition(self._end)
-            stream.seek(start)
-            if found:
-                stream.seek(start + len(text) + 1)
-                return text
+        text, found, rest = stream.read(self._first_look).partition(self._end)
+        if not found:
+            more, found, rest = stream.read(self._longest + 1 - len(text)).partition(self._end)
+            text += more
+        if found:
+            stream.seek(-len(rest), io.SEEK_CUR)
+            return text
         if len(text) <= self._longest:
             raise Rejected("the data ends inside a name or a text field")
         raise Rejected(f"a name or text field is longer than the limit of {self._longest:,} bytes")
+
+
+class _Values(dict[str, Any]):
+    __getattr__ = dict.__getitem__
+
+
+def _compiled(struct: Struct) -> Callable[[io.BytesIO], Any]:
+    """construct's generated parser, less its slow containers and their reference cycles."""
+    parse = struct.compile().parsefunc
+    parse.__globals__["Container"] = _Values
+    root = {"_params": None, "_root": None}
+    return lambda stream: parse(stream, root)
 
 
 class Layout:
@@ -72,7 +84,8 @@ class Layout:
     ) -> None:
         self.title = title
         self._labels = labels or {}
-        self._struct = self._parser = Struct(*fields)
+        self._struct = Struct(*fields)
+        self._parser: Callable[[io.BytesIO], Any] = self._struct.parse_stream
         self._uses = 0
         self._fixed = not longest
         self.size: int = longest or self._struct.sizeof()
@@ -89,10 +102,10 @@ class Layout:
             self._record(stream, data.start + offset, trace)
         self._uses += 1
         if self._uses == _USES_BEFORE_COMPILING:
-            self._parser = self._struct.compile()
+            self._parser = _compiled(self._struct)
         try:
             if room >= self.size:
-                return self._parser.parse_stream(stream)
+                return self._parser(stream)
             if not self._fixed:
                 # A compiled struct does not notice a short read.
                 return self._struct.parse_stream(stream)

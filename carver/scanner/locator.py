@@ -76,6 +76,10 @@ class Locator:
             ArchiveWalk(self, source, first.result).run(shard)
             if shard.is_last:
                 self.search(source, uncovered(claimed, first.result.span or size, size))
+        elif first and not claimed and _sure(first) >= size:  # most files are one sound
+            if shard.is_first:
+                progress.advance(source.disk_size)
+                self._settle(source, first, size)
         elif shard.is_first:
             for remark in remarks:
                 self.findings.problem(source, 0, *remark)

@@ -75,9 +75,17 @@ class Candidate(NamedTuple):
     fits_guard: bool = True
 
 
+class _Start(NamedTuple):
+    signature: Signature
+    pattern: Pattern
+    plain: bytes  # the pattern up to its first wildcard
+    is_far: bool
+
+
 class Registry:
     def __init__(self, signatures: Sequence[Signature]) -> None:
         self.signatures = tuple(signatures)
+        self._by_first_byte: dict[bytes, list[_Start]] = {}
 
     def __reduce__(self) -> tuple[type[Registry], tuple[Sequence[Signature]]]:
         return Registry, (self.signatures,)
@@ -86,9 +94,9 @@ class Registry:
         """The signatures that `data` may begin with: by content first, then by file name."""
         head = data.read(0, _HEAD)
         matched = []
-        for signature, pattern, plain in self._patterns:
+        for signature, pattern, plain, is_far in self._patterns_for(head[:1]):
             raw, at = head, pattern.offset
-            if pattern.reach > _HEAD:
+            if is_far:
                 raw, at = data.read(at, pattern.size + GUARD_REACH), 0
             if plain and not raw.startswith(plain, at):
                 continue
@@ -125,15 +133,18 @@ class Registry:
                 table.setdefault(key, []).append(signature)
         return table
 
-    @cached_property
-    def _patterns(self) -> list[tuple[Signature, Pattern, bytes]]:
-        """Each pattern with its leading plain bytes; those that need a second read come last."""
-        found = [
-            (signature, pattern, _plain_start(pattern.magic))
-            for signature in self.signatures
-            for pattern in signature.patterns
-        ]
-        return sorted(found, key=lambda item: item[1].reach > _HEAD)
+    def _patterns_for(self, first_byte: bytes) -> list[_Start]:
+        """Those that a file with this first byte may have. Those that need a read come last."""
+        if first_byte not in self._by_first_byte:
+            found = [
+                _Start(signature, pattern, plain, pattern.reach > _HEAD)
+                for signature in self.signatures
+                for pattern in signature.patterns
+                for plain in [_plain_start(pattern.magic)]
+                if pattern.offset or plain[:1] in (b"", first_byte)
+            ]
+            self._by_first_byte[first_byte] = sorted(found, key=lambda start: start.is_far)
+        return self._by_first_byte[first_byte]
 
 
 def _plain_start(magic: bytes) -> bytes:
