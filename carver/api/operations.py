@@ -87,6 +87,7 @@ def _export(
 ) -> ExtractResult:
     from carver.export.job import Settings, export
     from carver.export.template import Template
+    from carver.export.writing import prepare
 
     request = Request(paths, options)
     template = None if name is None else Template(name)
@@ -105,5 +106,5 @@ def _export(
 
     settings = Settings(mode, template, dedupe, overwrite, request.jobs, page if report else None)
     with listening(options.get("progress")), rare_collections():
-        survey = request.survey(leave_out={real})
+        survey = request.survey({real}, lambda some: prepare(filter(request.selected, some), mode))
         return export(survey, request.selected, shown, settings)

@@ -9,7 +9,7 @@ from carver.parsing.context import Options
 from carver.progress import Listener
 from carver.scanner.selection import Selection
 from carver.scanner.signature_file import load_registry
-from carver.scanner.survey import Survey, survey
+from carver.scanner.survey import Meanwhile, Survey, survey
 from carver.sources.disk import check_paths
 from carver.workers.pool import core_count
 
@@ -65,8 +65,8 @@ class Request:
             raise UsageError(f"jobs must be at least 1, not {jobs}")
         self.jobs = min(jobs or core_count(), _MOST_JOBS)
 
-    def survey(self, leave_out: Collection[str] = ()) -> Survey:
-        return survey(self.paths, self.registry, self.parsing, self.jobs, leave_out)
+    def survey(self, leave_out: Collection[str] = (), meanwhile: Meanwhile | None = None) -> Survey:
+        return survey(self.paths, self.registry, self.parsing, self.jobs, leave_out, meanwhile)
 
 
 def as_list(given: Paths | None) -> list[str]:

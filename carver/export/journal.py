@@ -10,6 +10,7 @@ from typing import NamedTuple
 from carver.errors import UsageError
 
 _VERSION = 1
+_encode = json.JSONEncoder(check_circular=False).encode
 
 
 class Record(NamedTuple):
@@ -49,7 +50,7 @@ class Journal:
         lines = ["" if self._lines else json.dumps({"version": _VERSION})]
         for record in records:
             self._remember(record)
-            lines.append(json.dumps(record))
+            lines.append(_encode(record))
         with open(self._path, "ab") as file:
             file.write("\n".join(lines).encode())
         self._lines += len(lines)

@@ -27,6 +27,10 @@ class Rendering(NamedTuple):
     extension: str
     size: int  # of the file; a generous guess for FLAC
 
+    @property
+    def decodes(self) -> bool:
+        return self.action in ("wav", "flac")
+
 
 def rendering_of(audio: Audio, mode: Mode) -> Rendering:
     codec, channels = audio.encoding[:2]
@@ -63,6 +67,8 @@ def render(
             for piece in audio.stream.pieces() if action == "copy" else _wrapped(audio):
                 _write(descriptor, piece)
                 progress.advance(len(piece))
+        if os.name != "nt":
+            return os.fstat(descriptor), samples.damage
     finally:
         os.close(descriptor)
     return os.stat(path), samples.damage  # Windows sets the time on closing

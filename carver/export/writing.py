@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from carver import progress
@@ -13,7 +13,8 @@ from carver.errors import cause
 from carver.export.folder import FOREIGN, OutputFolder
 from carver.export.journal import Record
 from carver.export.plan import Item, stamp_of
-from carver.export.rendering import render
+from carver.export.rendering import Mode, render, rendering_of
+from carver.model import Sound
 from carver.parsing.audio import load_kernels
 from carver.scanner.findings import audio_of
 from carver.sources.files import close_files
@@ -76,6 +77,12 @@ class _Render:
         return _Rendered(number, path, status.st_size, status.st_mtime_ns, damage)
 
 
+def prepare(sounds: Iterable[Sound], mode: Mode) -> None:
+    """Load the kernels that these sounds will need."""
+    audios = {sound.codec: audio_of(sound) for sound in sounds}.values()
+    load_kernels(audio for audio in audios if rendering_of(audio, mode).decodes)
+
+
 def write(
     items: Sequence[Item], folder: OutputFolder, jobs: int, outcomes: dict[str, Outcome]
 ) -> None:
@@ -87,7 +94,7 @@ def write(
     numbers = range(len(items))
     tasks = list(batches(numbers, cost, min(_TASK, sum(map(cost, numbers)) // (4 * jobs))))
     with progress.stage("Writing", sum(item.rendering.size for item in items)):
-        load_kernels(audio_of(i.sound) for i in items if i.rendering.action in ("wav", "flac"))
+        load_kernels(audio_of(i.sound) for i in items if i.rendering.decodes)
         # Forked workers share the loaded kernels; started ones would each load their own.
         forking = jobs > 1 and len(items) >= _MANY and can_fork()
         workers = min(jobs, _MOST_PROCESSES) if forking else jobs

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from carver.codecs import catalog
@@ -85,6 +86,13 @@ def load_kernels(audios: Iterable[Audio]) -> None:
             catalog.decoder(encoding, tuple).decode(bytes(lead + catalog.unit_size(encoding)))
 
 
+@lru_cache(maxsize=256)
+def _checked(encoding: Encoding) -> Encoding:
+    """A game has few encodings, so its sounds can share one check and one object."""
+    require_decodable(encoding)
+    return encoding
+
+
 def after_header(
     data: View,
     header_size: int,
@@ -95,7 +103,7 @@ def after_header(
     **details: Any,
 ) -> Audio:
     """The sound whose body follows its header. With no `body_size` it runs to the end."""
-    require_decodable(encoding)
+    encoding = _checked(encoding)
     if body_size == 0:
         raise Empty("it declares no audio")
     payload = data.part(header_size, body_size)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property
 from typing import NamedTuple
@@ -21,6 +21,8 @@ from carver.workers.pool import batches, run_tasks
 
 _TASK = 32 << 20  # less work than this is done sooner than a process starts
 _SMALLEST_SHARED = 8 << 20
+
+Meanwhile = Callable[[Iterable[Sound]], None]
 
 
 class Survey(NamedTuple):
@@ -75,7 +77,9 @@ def survey(
     options: Options,
     jobs: int,
     leave_out: Collection[str] = (),
+    meanwhile: Meanwhile | None = None,
 ) -> Survey:
+    """`meanwhile` is shown the sounds so far, if this process would only wait for its workers."""
     files: list[InputFile] = []
     problems: list[Problem] = []
     for item in walk(paths, leave_out):
@@ -89,7 +93,10 @@ def survey(
     work = run_tasks(_Scan(registry, options), tasks, jobs, processes=cost > _TASK)
     size = sum(file.size for file in files)
     with progress.stage("Scanning", size), rare_collections(), closing(work):
-        results.update(work)
+        for number, found in work:
+            results[number] = found
+            if meanwhile and found and cost > _TASK and jobs > 1:
+                meanwhile(sound for sound in found.sounds if isinstance(sound, Sound))
     ordered = [found for _, found in sorted(results.items()) if found]
     facts = {key: value for found in reversed(ordered) for key, value in found.facts.items()}
     sounds = [
