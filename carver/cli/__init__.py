@@ -5,6 +5,7 @@ import os
 import sys
 
 from carver.errors import UsageError, cause
+from carver.memory import rare_collections
 
 _INTERRUPTED = 130
 
@@ -12,6 +13,14 @@ _INTERRUPTED = 130
 def main() -> None:
     # numpy's maths library would start a thread for each core, which carver has no use for.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with rare_collections():
+        try:
+            _run()
+        finally:
+            gc.freeze()  # or Python's last collection would walk all of numba and every sound
+
+
+def _run() -> None:
     from carver.cli import terminal
     from carver.cli.commands import app
 
@@ -23,5 +32,3 @@ def main() -> None:
     except Exception as error:
         terminal.message(cause(error), "error")
         sys.exit(2 if isinstance(error, UsageError) else 1)
-    finally:
-        gc.freeze()  # or Python's last collection would walk all of numba and every sound

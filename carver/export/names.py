@@ -91,8 +91,7 @@ class Namer:
             self._resolved[key] = self._folders.setdefault(folded(path), path) + "/"
         return self._resolved[key]
 
-    def file(self, folder: Sequence[str], stem: str, extension: str) -> str:
-        wanted = self.folder(folder) + stem
+    def file(self, wanted: str, extension: str) -> str:
         path = wanted + extension
         first = key = folded(path)
         while key in self._files or key in self._folders or self._blocked(path, False):

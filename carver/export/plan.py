@@ -43,16 +43,17 @@ def plan(
         extension = rendering.extension
         parts, stem = template.path(sound, extension) if template else (sound._folder, sound._stem)
         parts, stem = safe_folder(parts), safe_part(stem, extension)
-        key = _hash(f"{real.resolve(sound.source)} {sound.member} {parts} {stem} {rendering[:2]}")
+        place = "/".join((*parts, stem + extension))
+        key = _hash(f"{real.resolve(sound.source)}\0{sound.member}\0{place}\0{rendering.action}")
         if repeats := counts.get(key, 0):
             counts[key], key = repeats + 1, _hash(f"{key} {repeats}")
         else:
             counts[key] = 1
-        namer.folder(parts)  # folders choose first, so that only a file is ever renamed for one
-        wanted.append((key, parts, stem, rendering))
+        # Folders choose first, so that only a file is ever renamed for one.
+        wanted.append((key, namer.folder(parts) + stem, rendering))
     items = []
-    for sound, (key, parts, stem, rendering) in zip(sounds, wanted, strict=True):
-        output = earlier.get(key) or namer.file(parts, stem, rendering.extension)
+    for sound, (key, path, rendering) in zip(sounds, wanted, strict=True):
+        output = earlier.get(key) or namer.file(path, rendering.extension)
         if selected(sound):
             items.append(Item(sound, key, output, rendering))
     return items

@@ -28,7 +28,7 @@ HEADER = Layout(
 def read_header(data: View) -> tuple[Any, Encoding]:
     header = HEADER.read(data)
     require(header.magic == b"CRYO_APC", "the APC header has no magic")
-    require(header.stereo <= 0xFF, f"the stereo field is {header.stereo:,}")
+    require(header.stereo <= 0xFF, "the stereo field is above 255")
     channels = 2 if header.stereo else 1
     return header, Encoding("adpcm_ima_apc", channels, header.rate, 0, (header.left, header.right))
 
@@ -42,4 +42,6 @@ def parse(data: View, context: Context) -> Audio:
     end = audio.stream.size
     # A byte that is not zero is no padding: the next stream starts there.
     padded = not half_byte and data.read(end, 1) == b"\0"
+    if not (padded or half_byte):
+        return audio
     return audio._replace(stream=data.part(0, end + padded), frames=header.frames)

@@ -6,6 +6,7 @@ import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, NamedTuple
 
 from construct import Construct, ConstructError, Struct
@@ -85,7 +86,9 @@ class Layout:
         self.title = title
         self._labels = labels or {}
         self._struct = Struct(*fields)
-        self._parser: Callable[[io.BytesIO], Any] = self._struct.parse_stream
+        # Without `_root`, construct leaves a reference cycle that keeps the stream alive.
+        self._plain = partial(self._struct.parse_stream, _root=None)
+        self._parser: Callable[[io.BytesIO], Any] = self._plain
         self._uses = 0
         self._fixed = not longest
         self.size: int = longest or self._struct.sizeof()
@@ -108,7 +111,7 @@ class Layout:
                 return self._parser(stream)
             if not self._fixed:
                 # A compiled struct does not notice a short read.
-                return self._struct.parse_stream(stream)
+                return self._plain(stream)
         except ConstructError:
             pass
         raise Rejected(f"the data ends inside the {self.title}")

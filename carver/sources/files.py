@@ -103,7 +103,7 @@ class DiskFile(Store):
         return memoryview(mapping)[slack:]
 
     def _descriptor(self) -> int:
-        descriptors, key = _open.descriptors, self.key
+        descriptors, key = _open.descriptors, (self.path, self.size, self.modified)
         descriptor = descriptors.get(key)
         if descriptor is None:
             if len(descriptors) >= _MOST_OPEN:
