@@ -37,7 +37,7 @@ class Journal:
             pass
 
     def records(self, output: str, status: os.stat_result) -> list[Record]:
-        """The records that describe this very file. None do if it is someone else's."""
+        """Earlier runs' records of this very file. None do if it is someone else's."""
         return [
             record
             for record in self._records.get(output, ())
@@ -48,16 +48,10 @@ class Journal:
     def add(self, records: Iterable[Record]) -> None:
         # The leading line break ends a line that a kill or a full disk cut short.
         lines = ["" if self._lines else json.dumps({"version": _VERSION})]
-        for record in records:
-            self._remember(record)
-            lines.append(_encode(record))
+        lines += map(_encode, records)
         with open(self._path, "ab") as file:
             file.write("\n".join(lines).encode())
         self._lines += len(lines)
-
-    def _remember(self, record: Record) -> None:
-        self._records.setdefault(record.output, []).append(record)
-        self.outputs[record.id] = record.output
 
     def _load(self, lines: Iterable[bytes]) -> None:
         for line in lines:
@@ -69,4 +63,6 @@ class Journal:
             if isinstance(value, dict) and value.get("version") != _VERSION:
                 raise UsageError(f"{self._path}: written by a newer carver; use another folder")
             if isinstance(value, list) and list(map(type, value[:5])) == [str, str, str, int, int]:
-                self._remember(Record(*value[:6]))
+                record = Record(*value[:6])
+                self._records.setdefault(record.output, []).append(record)
+                self.outputs[record.id] = record.output
