@@ -6,8 +6,8 @@ import contextlib
 import re
 import threading
 import warnings
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import hyperscan
@@ -15,9 +15,11 @@ import hyperscan
 from carver.scanner.signatures import GUARD_REACH, Pattern, Registry, Signature, expression
 
 _SWEEP_MARGIN = 1 << 13
-_DENSE = 512  # bytes for each match, below which calling Python for each is the greater cost
+_DENSE = 2048  # bytes for each match, below which calling Python for each is the greater cost
+_LARGE = 1 << 21  # for a smaller window, compiling any guard costs more than it saves
 
 Hit = tuple[int, Signature]
+Ranked = tuple[int, Pattern]  # with its signature's place in the registry
 Window = bytes | memoryview
 
 
@@ -65,6 +67,45 @@ def objection(patterns: Sequence[Pattern]) -> str | None:
     return None
 
 
+class _Finder:
+    """Searches for some patterns with their guards, and for the others by their magic alone."""
+
+    def __init__(self, patterns: Sequence[Ranked], with_guard: Callable[[Pattern], bool]) -> None:
+        self._patterns = [(rank, pattern, with_guard(pattern)) for rank, pattern in patterns]
+        self._database = _Database([_guarded(p) if on else p.magic for _, p, on in self._patterns])
+
+    def find(self, window: Window, most: int) -> set[tuple[int, int]] | None:
+        """Each header's offset and rank; None if there are more than `most` to look at."""
+        if (ends := self._database.ends(window, most)) is None:
+            return None
+        found = set()
+        searched = [0] * len(self._patterns)
+        for number, end in ends:
+            rank, pattern, is_guarded = self._patterns[number]
+            if is_guarded:  # such a match gives no start, so look for it just before the end
+                starts = expression(b"(?=" + _guarded(pattern) + b")")
+                first = max(end - pattern.size - GUARD_REACH, searched[number])
+                for match in starts.finditer(window, first, end):
+                    found.add((match.start() - pattern.offset, rank))
+                    searched[number] = match.start() + 1
+            elif expression(pattern.guard).match(window, end, end + GUARD_REACH):
+                found.add((end - pattern.size - pattern.offset, rank))
+        return found
+
+
+def _never(pattern: Pattern) -> bool:
+    return False
+
+
+def _always(pattern: Pattern) -> bool:
+    return True
+
+
+def _is_a_word(pattern: Pattern) -> bool:
+    """Such a magic is common in text."""
+    return bool(pattern.guard and re.fullmatch(rb"[A-Z]?[a-z]+ ?", pattern.plain_start))
+
+
 class Matcher:
     """Plain magics search fastest, so the guards join them only where false magics are dense."""
 
@@ -80,9 +121,9 @@ class Matcher:
         self._sweeps = [rank for rank, each in enumerate(self._signatures) if deep and each.sweep]
         self.before = _SWEEP_MARGIN if self._sweeps else 0
         self.after = max([self.before, *(pattern.reach for _, pattern in self._patterns)])
-        self._plain = None
-        if self._patterns and not deep:  # the magics of a deep search are too short
-            self._plain = _Database([pattern.magic for _, pattern in self._patterns])
+        self._deep = deep
+        self._lock = threading.Lock()
+        self._finders: dict[Callable[[Pattern], bool], _Finder] = {}
 
     def hits(self, window: Window, origin: int, start: int, end: int) -> list[Hit]:
         """The headers that begin from `start` to `end`, in a window that begins at `origin`."""
@@ -95,29 +136,18 @@ class Matcher:
             if start <= origin + at < end and at >= 0
         ]
 
-    @cached_property
-    def _strict(self) -> _Database:
-        return _Database([_guarded(pattern) for _, pattern in self._patterns])
-
     def _find(self, window: Window) -> set[tuple[int, int]]:
-        found = set()
-        ends = self._plain.ends(window, 256 + len(window) // _DENSE) if self._plain else None
-        for number, end in ends or ():
-            rank, pattern = self._patterns[number]
-            if expression(pattern.guard).match(window, end, end + GUARD_REACH):
-                found.add((end - pattern.size - pattern.offset, rank))
-        if ends is not None:
-            return found
-        # These matches give no start, so look for it just before each end.
-        searched = [0] * len(self._patterns)
-        for number, end in self._strict.ends(window, 1 << 62) or ():
-            rank, pattern = self._patterns[number]
-            starts = expression(b"(?=" + _guarded(pattern) + b")")
-            first = max(end - pattern.size - GUARD_REACH, searched[number])
-            for match in starts.finditer(window, first, end):
-                found.add((match.start() - pattern.offset, rank))
-                searched[number] = match.start() + 1
-        return found
+        if not self._deep:  # the magics of a deep search are too short to go without guards
+            finder = self._finder(_is_a_word if len(window) > _LARGE else _never)
+            if (found := finder.find(window, 256 + len(window) // _DENSE)) is not None:
+                return found
+        return self._finder(_always).find(window, 1 << 62) or set()
+
+    def _finder(self, with_guard: Callable[[Pattern], bool]) -> _Finder:
+        with self._lock:
+            if with_guard not in self._finders:
+                self._finders[with_guard] = _Finder(self._patterns, with_guard)
+            return self._finders[with_guard]
 
 
 @lru_cache(maxsize=4)

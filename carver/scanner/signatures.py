@@ -29,6 +29,11 @@ class Pattern(NamedTuple):
     def reach(self) -> int:
         return self.offset + self.size + GUARD_REACH
 
+    @property
+    def plain_start(self) -> bytes:
+        """The magic up to its first wildcard."""
+        return bytes.fromhex(self.magic.partition(b".")[0].replace(b"\\x", b"").decode())
+
 
 @cache
 def expression(source: bytes) -> re.Pattern[bytes]:
@@ -78,7 +83,7 @@ class Candidate(NamedTuple):
 class _Start(NamedTuple):
     signature: Signature
     pattern: Pattern
-    plain: bytes  # the pattern up to its first wildcard
+    plain: bytes
     is_far: bool
 
 
@@ -137,15 +142,10 @@ class Registry:
         """Those that a file with this first byte may have. Those that need a read come last."""
         if first_byte not in self._by_first_byte:
             found = [
-                _Start(signature, pattern, plain, pattern.reach > _HEAD)
+                _Start(signature, pattern, pattern.plain_start, pattern.reach > _HEAD)
                 for signature in self.signatures
                 for pattern in signature.patterns
-                for plain in [_plain_start(pattern.magic)]
-                if pattern.offset or plain[:1] in (b"", first_byte)
+                if pattern.offset or pattern.plain_start[:1] in (b"", first_byte)
             ]
             self._by_first_byte[first_byte] = sorted(found, key=lambda start: start.is_far)
         return self._by_first_byte[first_byte]
-
-
-def _plain_start(magic: bytes) -> bytes:
-    return bytes.fromhex(magic.partition(b".")[0].replace(b"\\x", b"").decode())

@@ -143,3 +143,9 @@ def test_the_result_does_not_depend_on_jobs(install, monkeypatch, may_fork):
     assert len(one.sounds) == 12 + 40 + 200
     assert others == [one, one]
     assert others[0].sounds[-1].decode().tolist() == one.sounds[-1].decode().tolist()
+
+
+@pytest.mark.parametrize("padding", [b"", b"\1" * (3 << 20), b"WSS0" * 9999], ids=len)
+def test_the_same_hits_in_small_large_and_dense_windows(install, padding):
+    found = install.sounds({"blob": b"Sound off " + sounds.iss_pcm(noise(90)) + APC + WSS + padding})
+    assert [(s.format, s.offset) for s in found] == [("iss", 10), ("apc", 129), ("wss", 361)]
