@@ -24,8 +24,8 @@ with atheris.instrument_imports(include=["carver"], exclude=["carver.codecs"]):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
 
-from tests.builders.specimens import specimens  # noqa: E402
-from tests.support import PROJECT, write_files  # noqa: E402
+from tests.builders.specimens import specimens
+from tests.support import PROJECT, write_files
 
 Target = tuple[Callable[[bytes], None], list[bytes]]  # the test, and its first inputs
 

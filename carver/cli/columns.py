@@ -16,7 +16,7 @@ class Columns:
         self._alignment = alignment
         self._widths = widths = [0] * len(alignment)
         for row in rows:
-            widths[:] = map(max, widths, (terminal.cells(terminal.displayable(c)) for c in row))
+            widths[:] = map(max, widths, map(len if _is_plain(row) else _cells, row))
         room = terminal.width() - len(_GAP) * (len(widths) - 1)
         widths[:] = (min(each, room) for each in widths)
         flexible = [number for number, side in enumerate(alignment) if side == "<"]
@@ -25,8 +25,13 @@ class Columns:
             if widths[widest] <= _NARROWEST:
                 break
             widths[widest] -= 1
+        self._plain = _GAP.join(map("{{:{}{}}}".format, alignment, widths))
+        self._width = len(self._plain.format(*[""] * len(widths)))
 
     def lines(self, row: Sequence[str]) -> Iterator[str]:
+        if _is_plain(row) and len(line := self._plain.format(*row)) == self._width:
+            yield line.rstrip()
+            return
         first, *rest = map(terminal.displayable, row)
         if terminal.cells(first) > self._widths[0]:  # a long name reads better in one piece
             yield from terminal.paragraph(first)
@@ -37,6 +42,15 @@ class Columns:
 
     def heading(self, header: Sequence[str]) -> list[str]:
         return [*self.lines(header), _GAP.join("-" * each for each in self._widths)]
+
+
+def _is_plain(row: Sequence[str]) -> bool:
+    text = "".join(row)
+    return text.isascii() and text.isprintable()
+
+
+def _cells(text: str) -> int:
+    return terminal.cells(terminal.displayable(text))
 
 
 def _pad(text: str, room: int, side: str) -> str:

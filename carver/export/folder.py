@@ -83,7 +83,9 @@ class OutputFolder:
             return False
         if is_link(status) or not (stat.S_ISDIR if as_folder else stat.S_ISREG)(status.st_mode):
             return True
-        return os.path.normcase(os.path.join(self.real, output)) in self._inputs
+        return (
+            bool(self._inputs) and os.path.normcase(os.path.join(self.real, output)) in self._inputs
+        )
 
     def is_foreign(self, output: str, temporary: str) -> bool:
         """Whether putting `temporary` in place would destroy something that is not carver's."""

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from carver.errors import cause
 from carver.export import writing
 from carver.export.folder import OutputFolder
-from carver.export.manifest import Entry, Manifest
+from carver.export.manifest import Manifest
 from carver.export.plan import MANIFEST, PAGE, Item, plan, stamp_of
 from carver.export.rendering import Mode
 from carver.export.template import Template
@@ -78,8 +78,7 @@ class _Job:
             self._attempt(PAGE, lambda: folder.write_text(PAGE, page(result())))
         scanned = {valid_unicode(file.shown) for file in self._survey.files}
         scanned |= {valid_unicode(self._shown(name)) for name in ("", MANIFEST, PAGE)}
-        entries = _entries(items, outputs)
-        self._attempt(MANIFEST, lambda: manifest.write(entries, self._problems, scanned))
+        self._attempt(MANIFEST, lambda: manifest.write(items, outputs, self._problems, scanned))
         return result()
 
     def _is_done(self, item: Item) -> bool:
@@ -138,10 +137,3 @@ class _Job:
 
     def _shown(self, name: str) -> str:
         return os.path.join(self._folder.shown, name) if name else self._folder.shown
-
-
-def _entries(items: Sequence[Item], outputs: Sequence[str | None]) -> Iterator[Entry]:
-    for item, output in zip(items, outputs, strict=True):
-        entry = item.sound.to_json()
-        entry["output"], entry["id"] = output, item.id
-        yield entry

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from carver.export.folder import WORK, OutputFolder
@@ -13,6 +14,7 @@ from carver.model import Sound
 from carver.scanner.findings import audio_of
 
 MANIFEST, PAGE = "manifest.json", "index.html"
+_DEEPEST = 64  # `safe_folder` makes no path deeper
 
 
 class Item(NamedTuple):
@@ -32,7 +34,7 @@ def plan(
 ) -> list[Item]:
     """`earlier` has the paths that earlier runs gave out, by id. Those sounds keep them."""
     namer = Namer(folder.blocks)
-    earlier = {key: path for key, path in earlier.items() if _is_usable(path, folder)}
+    earlier = _usable(earlier, folder)
     for path in (MANIFEST, PAGE, WORK, *earlier.values()):
         namer.reserve(path)
     real = _RealFolders()
@@ -72,13 +74,17 @@ def _hash(text: str) -> str:
     return hashlib.blake2s(text.encode(errors="surrogatepass"), digest_size=8).hexdigest()
 
 
-def _is_usable(path: str, folder: OutputFolder) -> bool:
+def _usable(earlier: dict[str, str], folder: OutputFolder) -> dict[str, str]:
     """A path from a file that anyone could edit must still be one that carver would make."""
-    parts = path.split("/")
-    if parts[0].lower() == WORK or not all(map(is_safe, parts)):
-        return False
-    above = ("/".join(parts[:end]) for end in range(1, len(parts)))
-    return not folder.blocks(path, False) and not any(folder.blocks(a, True) for a in above)
+
+    def is_usable(path: str, as_folder: bool) -> bool:
+        above, slash, name = path.rpartition("/")
+        if path.count("/") > _DEEPEST or path.lower() == WORK or not is_safe(name):
+            return False
+        return (not slash or is_usable_folder(above)) and not folder.blocks(path, as_folder)
+
+    is_usable_folder = cache(lambda path: is_usable(path, True))
+    return {key: path for key, path in earlier.items() if is_usable(path, False)}
 
 
 class _RealFolders(dict[str, str]):

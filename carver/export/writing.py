@@ -24,6 +24,7 @@ from carver.workers.process import can_fork
 _FILE_COST = 1 << 16  # writing this many bytes takes as long as making one file
 _TASK = 1 << 24
 _MANY = 500  # with fewer sounds the time goes to kernels and writes, which threads share well
+_ROUND = 20_000  # a forked worker copies each sound that it touches, so it is then replaced
 _MOST_PROCESSES = 8
 _DISK_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 
@@ -31,6 +32,9 @@ _DISK_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 class Outcome(NamedTuple):
     written: bool
     fault: str | None
+
+
+_WHOLE = Outcome(True, None)
 
 
 class _Rendered(NamedTuple):
@@ -92,16 +96,18 @@ def write(
         return items[number].rendering.size + _FILE_COST
 
     numbers = range(len(items))
-    tasks = list(batches(numbers, cost, min(_TASK, sum(map(cost, numbers)) // (4 * jobs))))
+    task_cost = min(_TASK, sum(map(cost, numbers)) // (4 * jobs))
     with progress.stage("Writing", sum(item.rendering.size for item in items)):
         load_kernels(audio_of(i.sound) for i in items if i.rendering.decodes)
-        # Forked workers share the loaded kernels; started ones would each load their own.
-        forking = jobs > 1 and len(items) >= _MANY and can_fork()
-        workers = min(jobs, _MOST_PROCESSES) if forking else jobs
-        work = run_tasks(_Render(items, folder.temporary), tasks, workers, processes=forking)
-        with contextlib.closing(work):
-            for _, rendered in work:
-                _commit(rendered or [], items, folder, outcomes)
+        for first in range(0, len(items), _ROUND):
+            tasks = list(batches(numbers[first : first + _ROUND], cost, task_cost))
+            # Forked workers share the loaded kernels; started ones would each load their own.
+            forking = jobs > 1 and len(items) - first >= _MANY and can_fork()
+            workers = min(jobs, _MOST_PROCESSES) if forking else jobs
+            work = run_tasks(_Render(items, folder.temporary), tasks, workers, processes=forking)
+            with contextlib.closing(work):
+                for _, rendered in work:
+                    _commit(rendered or [], items, folder, outcomes)
 
 
 def _commit(
@@ -132,6 +138,6 @@ def _commit(
             fault = f"is not written to {record.output}: {cause(error)}"
             outcomes[record.id] = Outcome(False, fault)
         else:
-            outcomes[record.id] = Outcome(True, record.damage)
+            outcomes[record.id] = Outcome(True, record.damage) if record.damage else _WHOLE
     if rendered and rendered[-1].disk_full:
         raise OSError(errno.ENOSPC, "the disk is full")

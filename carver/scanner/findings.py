@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import pickle
 from collections.abc import Hashable, Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +12,9 @@ from carver.parsing.audio import Audio
 from carver.parsing.results import Indexed, Lookup
 from carver.scanner.signatures import Signature
 from carver.sources.source import Source
+from carver.workers.process import may_die
+
+_PACK = 1000
 
 
 class Incomplete(NamedTuple):
@@ -53,6 +57,13 @@ class Findings:
         self.problems: list[Problem] = []
         self.facts: dict[Hashable, Any] = {}
         self.containers: set[str] = set()  # the ids of the archives and indexes met
+        self.count = 0
+        self._packed: list[bytes] = []
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.sounds[:0] = [sound for packed in self._packed for sound in pickle.loads(packed)]
+        self._packed = []
 
     def problem(
         self, source: Source, offset: int | None, severity: Literal["error", "notice"], text: str
@@ -69,12 +80,20 @@ class Findings:
         else:
             name = audio.name
             folder, stem = (*source.place, source.name), name or f"0x{offset:08x}"
-        self.sounds.append(self._sound(source, signature, audio, name, folder, stem))
+        self._add(self._sound(source, signature, audio, name, folder, stem))
 
     def indexed(self, index: Source, signature: Signature, item: Indexed) -> None:
         name, folder = item.audio.name, (*index.place, *item.folder)
         sound = self._sound(item.holder, signature, item.audio, name, folder, name or index.stem)
-        self.sounds.append(Incomplete(sound, item.lookup) if item.lookup else sound)
+        self._add(Incomplete(sound, item.lookup) if item.lookup else sound)
+
+    def _add(self, sound: Sound | Incomplete) -> None:
+        self.count += 1
+        self.sounds.append(sound)
+        if len(self.sounds) == _PACK and may_die():
+            # A worker only sends them on, and pickled they take a quarter of the memory.
+            self._packed.append(pickle.dumps(self.sounds, pickle.HIGHEST_PROTOCOL))
+            self.sounds = []
 
     def _sound(
         self,

@@ -83,10 +83,10 @@ class Locator:
         elif shard.is_first:
             for remark in remarks:
                 self.findings.problem(source, 0, *remark)
-            before = len(self.findings.sounds)
+            before = self.findings.count
             for start, end in uncovered(claimed, 0, size):
                 self._search(source, start, end, None if start else first, identified=True)
-            if not (first or remarks or claimed) and len(self.findings.sounds) == before:
+            if not (first or remarks or claimed) and self.findings.count == before:
                 self._note_if_misnamed(source)
 
     def _may_be_archive(self, source: Source) -> bool:

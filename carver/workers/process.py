@@ -13,6 +13,8 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any
 
@@ -39,10 +41,13 @@ def may_die() -> bool:
 
 def can_fork() -> bool:
     """Forking is safe on Linux, in a process with one thread."""
-    try:
-        return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
-    except OSError:
-        return False
+    if sys.platform == "linux" and threading.active_count() == 1:
+        with contextlib.suppress(OSError):
+            for _ in range(10):
+                if len(os.listdir("/proc/self/task")) == 1:
+                    return True
+                time.sleep(0.001)  # a thread that was just joined takes a moment to go
+    return False
 
 
 class Worker:

@@ -5,7 +5,12 @@ from functools import cache
 from tests.builders import archives, oni, sounds
 from tests.builders.payloads import ima4_packets, ima_blocks, ms_blocks, noise, psx_frames
 
-CUE = b'FILE "a.bin" BINARY\n TRACK 01 AUDIO\n INDEX 01 00:00:00\n TRACK 02 AUDIO\n INDEX 01 00:00:01\n'
+CUE = b"""FILE "a.bin" BINARY
+  TRACK 01 AUDIO
+    INDEX 01 00:00:00
+  TRACK 02 AUDIO
+    INDEX 01 00:00:01
+"""
 
 
 @cache

@@ -63,6 +63,7 @@ def test_a_copy_whose_source_changes_gets_a_file_of_its_own(install):
 
 @pytest.mark.parametrize("may_fork", [True, False])
 def test_the_files_do_not_depend_on_jobs(install, monkeypatch, may_fork):
+    monkeypatch.setattr(writing, "_ROUND", 550)
     if not may_fork:
         for module in (pool, writing):
             monkeypatch.setattr(module, "can_fork", lambda: False)

@@ -80,3 +80,18 @@ def test_library_codecs_decode_alike_in_chunks(install, kind):
     [sound] = install.sounds(specimens()[kind])
     pieces = [frame for chunk in sound.chunks(777) for frame in chunk.tolist()]
     assert pieces == sound.decode().tolist() and len(pieces) == sound.frames == 6000
+
+
+@pytest.mark.parametrize(("bits", "codec"), [(40, "pcm_s40le"), (64, "pcm_s64le")])
+def test_pcm_wider_than_32_bits_is_listed_and_copied(install, bits, codec):
+    data = sounds.wav(noise(400), sounds.wave_format(bits=bits))
+    result = install.extract({"a.wav": data})
+    assert (result.ok, result.sounds[0].codec) == (True, codec)
+    assert (install.out / "a.wav").read_bytes() == data
+
+
+@pytest.mark.parametrize("at", [0, 1, (1 << 17) - 9, (1 << 22) - 100])
+def test_deep_finds_headerless_psx_anywhere_and_no_table(install, at):
+    table = b"".join(struct.pack("<QQ", 0x90_0000 + n * 8, n * 0x1234567) for n in range(999))
+    [sound] = install.sounds({"blob": b"\xff" * at + psx_frames(99) + table}, deep=True)
+    assert (sound.offset, sound.frames) == (at, 99 * 28)

@@ -137,15 +137,17 @@ def test_the_result_does_not_depend_on_jobs(install, monkeypatch, may_fork):
     for number in range(40):
         blob.seek(number * 300_007 + 1)
         blob.write(WSS if number % 3 else APC)
-    members = {f"{n}.bin": bytes(50_000) + APC for n in range(200)}
+    members = {f"{n}.bin": bytes(4_000) + APC for n in range(2500)}
     install.add({**outputs_in(EXAMPLE), "blob": blob.getvalue(), "a.big": archives.big(members)})
     one, *others = (carver.scan(install.path, jobs=jobs) for jobs in (1, 2, 7))
-    assert len(one.sounds) == 12 + 40 + 200
+    assert len(one.sounds) == 12 + 40 + 2500
     assert others == [one, one]
     assert others[0].sounds[-1].decode().tolist() == one.sounds[-1].decode().tolist()
 
 
 @pytest.mark.parametrize("padding", [b"", b"\1" * (3 << 20), b"WSS0" * 9999], ids=len)
 def test_the_same_hits_in_small_large_and_dense_windows(install, padding):
-    found = install.sounds({"blob": b"Sound off " + sounds.iss_pcm(noise(90)) + APC + WSS + padding})
+    found = install.sounds(
+        {"blob": b"Sound off " + sounds.iss_pcm(noise(90)) + APC + WSS + padding}
+    )
     assert [(s.format, s.offset) for s in found] == [("iss", 10), ("apc", 129), ("wss", 361)]
