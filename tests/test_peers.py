@@ -126,3 +126,10 @@ def test_flac_holds_the_same_samples_and_names_its_source(tmp_path):
     probe = tool("ffprobe", "-of", "json", "-show_format", tmp_path / "Cryo/INTRO.flac")
     tags = {key.lower(): value for key, value in json.loads(probe)["format"]["tags"].items()}
     assert (tags["title"], tags["comment"]) == ("INTRO", str(EXAMPLE / "Cryo" / "INTRO.HNM"))
+
+
+def test_a_bare_mp3_from_sox_carves_back_under_deep(install, tmp_path):
+    if b" mp3 " not in tool("sox", "--help"):
+        pytest.skip("this SoX has no MP3 support")
+    data = by_sox(tmp_path / "a.mp3", 2).read_bytes()
+    assert install.carved({"blob": noise(1001) + data + noise(333)}, deep=True) == [data]

@@ -1,0 +1,46 @@
+"""What is generated is up to date, and the docs' examples work."""
+
+import re
+
+import pytest
+
+import carver
+from tests.builders.install import example_install
+from tests.support import EXAMPLE, PROJECT, outputs_in
+from tools import formats_page
+
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = re.compile(f"```{language}\n(.*?)```", re.DOTALL)
+    return [block for page in PAGES for block in pattern.findall(page.read_text("utf-8"))]
+
+
+def test_the_formats_page_follows_the_registry():
+    assert formats_page.PAGE.read_text("utf-8") == formats_page.page()
+
+
+def test_the_example_install_is_what_its_script_makes():
+    files = outputs_in(EXAMPLE)
+    assert files == example_install()
+    assert sum(map(len, files.values())) < 300_000
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    [example] = blocks("python")
+    exec(example.replace('"examples/install"', repr(str(EXAMPLE))))
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print.*# (.*)", example)
+
+
+def test_the_signature_example_loads(tmp_path):
+    [example] = blocks("yaml")
+    (tmp_path / "mine.yaml").write_text(example)
+    assert carver.list_formats(signatures=tmp_path / "mine.yaml")[0].id == "acme"
