@@ -71,9 +71,9 @@ def scan(folder: Path, runs: int) -> Rows:
     patterns = [part for magic in MAGICS for part in ("-e", magic)]
     ripgrep = Job(("rg", "-a", "-c", "-F", *patterns, path))
     yield from _beside("scan 4 GiB", carver("scan", path), {"ripgrep": ripgrep}, runs)
-    os.truncate(path, 128 * MIB)  # all of it would take binwalk many minutes a run
+    os.truncate(path, 32 * MIB)  # all of it would take binwalk many minutes a run
     yield from _beside(
-        "scan 128 MiB", carver("scan", path), {"binwalk": Job(("binwalk", path))}, runs
+        "scan 32 MiB", carver("scan", path), {"binwalk": Job(("binwalk", path))}, runs
     )
 
 
@@ -96,7 +96,7 @@ def codecs(folder: Path, runs: int) -> Rows:
             if for_ffmpeg:
                 (path := folder / f"peer{number}").write_bytes(for_ffmpeg)
                 theirs.append(Job((*one_core, "ffmpeg", "-i", path, "-f", "null", "-")))
-        whole, tiny, *peer = medians(own + theirs, runs)
+        whole, tiny, *peer = medians(own + theirs, min(runs, 3))
         work = f"decode 128 MiB {files[0][0]}"
         if peer:
             yield Row(work, whole - tiny, "FFmpeg", peer[0] - peer[1], None)
@@ -119,7 +119,7 @@ def growth(folder: Path, runs: int) -> Rows:
         for command in ("scan", "extract") if sounds(size) else ("scan",):
             output = folder / "out" if command == "extract" else None
             job, smaller = (carver(command, path, output=output) for path in (whole, tenth))
-            yield from _beside(f"{command} {work}", job, {"a tenth": smaller}, runs)
+            yield from _beside(f"{command} {work}", job, {"a tenth": smaller}, 1)
         shutil.rmtree(whole)
         shutil.rmtree(tenth)
 
