@@ -9,7 +9,7 @@ from carver.sources.view import View
 _REPEAT, _STOP_MARK = 2, 7
 _ENDS = bytes(flags & 1 for flags in range(256))
 _LOOP_STARTS = bytes(flags >> 2 & 1 for flags in range(256))
-HEADS = bytes(kind << 4 | shift for kind in range(5) for shift in range(13))
+_HEADS = bytes(kind << 4 | shift for kind in range(5) for shift in range(13))
 
 
 class Run(NamedTuple):
@@ -41,4 +41,4 @@ def follow(body: View) -> Run:
 def are_valid(frames: bytes) -> bool:
     """Whether each frame has a filter, a shift and flags that exist."""
     heads, flags = frames[::PSX_FRAME], frames[1::PSX_FRAME]
-    return not heads.translate(None, HEADS) and max(flags, default=0) <= _STOP_MARK
+    return not heads.translate(None, _HEADS) and max(flags, default=0) <= _STOP_MARK

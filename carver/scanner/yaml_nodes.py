@@ -12,6 +12,7 @@ from carver.errors import SignatureError
 _DEEPEST = 16
 _STANDARD_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = ("str", "int", "float", "bool", "null", "map", "seq", "timestamp", "value")
+_UNSEEN = {"\t": "; indent with spaces, not tabs", "\xa0": "; replace the no-break spaces"}
 
 
 def read_document(text: str, file: str) -> Node:
@@ -28,7 +29,8 @@ def read_document(text: str, file: str) -> Node:
         root = yaml.compose(text, loader)
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line if error.problem_mark else 0, text.rstrip().count("\n"))
-        hint = "; indent with spaces, not tabs" if "\t" in text.split("\n")[line] else ""
+        near = "".join(text.split("\n")[max(line - 1, 0) : line + 1])
+        hint = "".join(advice for unseen, advice in _UNSEEN.items() if unseen in near)
         reason = " ".join(filter(None, (error.context, error.problem)))
         raise SignatureError(f"{file}, line {line + 1}: not valid YAML: {reason}{hint}") from error
     except yaml.YAMLError as error:

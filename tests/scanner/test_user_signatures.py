@@ -67,6 +67,7 @@ def test_the_file_as_windows_editors_save_it(saved, newline, mark, encoding):
     [
         ("", 1, "empty"),
         ("version: 2\nsignatures: []", 1, "version 1 only"),
+        (ENTRY.replace(": 1", ":\xa01"), 2, "no-break spaces"),
         (ENTRY + "\tcodec: x", 5, "tab"),
         (ENTRY + PCM + "    chanels: 1", 8, "channels"),
         (ENTRY + PCM + "    channels: 2", 8, "twice"),

@@ -9,7 +9,6 @@ from carver.parsing.context import Context
 from carver.parsing.layout import Cursor, Layout
 from carver.sources.view import View
 
-PC_CHECKSUM = 0x0003BCDF33DC271F
 PS2_CHECKSUMS = (0x0003BA70A8DBAE11, 0x0003BA70A8D8AE11)
 _UNNAMED, _PLACEHOLDER = 1, 2
 _PREAMBLE = 8
