@@ -17,10 +17,12 @@ from carver.scanner.signatures import GUARD_REACH, Pattern, Registry, Signature,
 _SWEEP_MARGIN = 1 << 13
 _DENSE = 2048  # bytes for each match, below which calling Python for each is the greater cost
 _LARGE = 1 << 21  # for a smaller window, compiling any guard costs more than it saves
+_KEY = 4  # bytes of a magic that are enough to make a false start rare
 
 Hit = tuple[int, Signature]
 Ranked = tuple[int, Pattern]  # with its signature's place in the registry
 Window = bytes | memoryview
+Form = Callable[[Pattern], bytes]  # what hyperscan is given for a pattern
 
 
 class _Database:
@@ -70,9 +72,9 @@ def objection(patterns: Sequence[Pattern]) -> str | None:
 class _Finder:
     """Searches for some patterns with their guards, and for the others by their magic alone."""
 
-    def __init__(self, patterns: Sequence[Ranked], with_guard: Callable[[Pattern], bool]) -> None:
-        self._patterns = [(rank, pattern, with_guard(pattern)) for rank, pattern in patterns]
-        self._database = _Database([_guarded(p) if on else p.magic for _, p, on in self._patterns])
+    def __init__(self, patterns: Sequence[Ranked], form: Form) -> None:
+        self._patterns = [(rank, each, form(each) != each.magic) for rank, each in patterns]
+        self._database = _Database([form(pattern) for _, pattern in patterns])
 
     def find(self, window: Window, most: int) -> set[tuple[int, int]] | None:
         """Each header's offset and rank; None if there are more than `most` to look at."""
@@ -93,17 +95,17 @@ class _Finder:
         return found
 
 
-def _never(pattern: Pattern) -> bool:
-    return False
+def _bare(pattern: Pattern) -> bytes:
+    return pattern.magic
 
 
-def _always(pattern: Pattern) -> bool:
-    return True
-
-
-def _is_a_word(pattern: Pattern) -> bool:
-    """Such a magic is common in text."""
-    return bool(pattern.guard and re.fullmatch(rb"[A-Z]?[a-z]+ ?", pattern.plain_start))
+def _for_text(pattern: Pattern) -> bytes:
+    """hyperscan keys on a magic's last bytes, so a word there is replaced by the guard."""
+    plain = pattern.plain_start
+    if not (pattern.guard and len(plain) == pattern.size and re.search(rb"[a-z]{3} ?\Z", plain)):
+        return pattern.magic
+    start = b"".join(b"\\x%02x" % byte for byte in plain[:_KEY])
+    return _guarded(pattern._replace(magic=start + b"." * len(plain[_KEY:])))
 
 
 class Matcher:
@@ -123,7 +125,7 @@ class Matcher:
         self.after = max([self.before, *(pattern.reach for _, pattern in self._patterns)])
         self._deep = deep
         self._lock = threading.Lock()
-        self._finders: dict[Callable[[Pattern], bool], _Finder] = {}
+        self._finders: dict[Form, _Finder] = {}
 
     def hits(self, window: Window, origin: int, start: int, end: int) -> list[Hit]:
         """The headers that begin from `start` to `end`, in a window that begins at `origin`."""
@@ -138,16 +140,16 @@ class Matcher:
 
     def _find(self, window: Window) -> set[tuple[int, int]]:
         if not self._deep:  # the magics of a deep search are too short to go without guards
-            finder = self._finder(_is_a_word if len(window) > _LARGE else _never)
+            finder = self._finder(_for_text if len(window) > _LARGE else _bare)
             if (found := finder.find(window, 256 + len(window) // _DENSE)) is not None:
                 return found
-        return self._finder(_always).find(window, 1 << 62) or set()
+        return self._finder(_guarded).find(window, 1 << 62) or set()
 
-    def _finder(self, with_guard: Callable[[Pattern], bool]) -> _Finder:
+    def _finder(self, form: Form) -> _Finder:
         with self._lock:
-            if with_guard not in self._finders:
-                self._finders[with_guard] = _Finder(self._patterns, with_guard)
-            return self._finders[with_guard]
+            if form not in self._finders:
+                self._finders[form] = _Finder(self._patterns, form)
+            return self._finders[form]
 
 
 @lru_cache(maxsize=4)

@@ -29,6 +29,18 @@ def test_a_hit_across_a_window_edge_is_found_once(install, before_edge):
     assert places(found) == [("apc", at, 232, "exact")]
 
 
+@pytest.mark.parametrize("padding", [0, 3 << 20])
+def test_a_magic_that_ends_in_a_word_is_found_in_a_window_of_any_size(install, padding):
+    iss, pcm = sounds.iss(ima_blocks(640, 1, 64)), sounds.iss_pcm(noise(100))
+    near_misses = iss.replace(b"ADPCM", b"ADPCX") + pcm.replace(b"Sound", b"Sounx")
+    before = b"\1" * padding + b"Sound advice. IMA_ADPCM_Sound is a word. " + near_misses
+    found = install.sounds({"blob": before + iss + pcm})
+    assert [(s.offset, s.size) for s in found] == [
+        (len(before), len(iss)),
+        (len(before + iss), len(pcm)),
+    ]
+
+
 def test_a_directory_gives_names_and_its_other_members_are_searched(install):
     members = {"voice.apc": APC, "level.map": noise(100) + APC + b"\1"}
     found = install.sounds({"a.bf": archives.bf(members)})
