@@ -16,7 +16,9 @@ os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
 # numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
-with atheris.instrument_imports(include=["carver"], exclude=["carver.codecs"]):
+# atheris never frees the result of a comparison, which in the sweep is a whole array.
+_LEFT_PLAIN = ["carver.codecs", "carver.formats.psx_sweep"]
+with atheris.instrument_imports(include=["carver"], exclude=_LEFT_PLAIN):
     import carver
     from carver import containers, formats, scanner
 
