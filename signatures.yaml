@@ -242,6 +242,7 @@ signatures:
     departures:
       - Without an ID3 tag it is found at the start of a file or member, or else by `--deep`.
       - The encoder's and the decoder's delay are dropped, so `frames` is the gapless length.
+      - Damage inside a frame is concealed by the decoder and is not reported.
 
   - id: smacker
     description: Smacker movie; named, not decoded

@@ -1,5 +1,6 @@
 """Writes to the terminal. Untrusted text goes out as plain text, never as markup or escapes."""
 
+import contextlib
 import errno
 import io
 import os
@@ -15,9 +16,23 @@ _STYLES = {"error": "bold red", "notice": "yellow"}
 
 
 def prepare_streams() -> None:
+    if sys.stderr and sys.stderr is sys.__stderr__:
+        with contextlib.suppress(OSError):
+            _mute_c_libraries()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+
+
+def _mute_c_libraries() -> None:
+    """The MP3 decoder prints lines of its own, which name no file and break the progress bar."""
+    number = sys.stderr.fileno()
+    sys.stderr = os.fdopen(os.dup(number), "w", buffering=1, encoding=sys.stderr.encoding)
+    _discard(number)
+
+
+def _discard(descriptor: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 def width() -> int:
@@ -68,7 +83,7 @@ def write(pieces: Iterable[str], stream: TextIO | None = None) -> None:
         stream.writelines(pieces)
         stream.flush()
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        _discard(stream.fileno())
         # Windows reports a closed pipe as an invalid argument.
         if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
             raise CarverError(f"the results cannot be written: {cause(error)}") from error
