@@ -17,8 +17,7 @@ os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cach
 
 # numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
 # atheris never frees the result of a comparison, which in the sweep is a whole array.
-_LEFT_PLAIN = ["carver.codecs", "carver.formats.psx_sweep"]
-with atheris.instrument_imports(include=["carver"], exclude=_LEFT_PLAIN):
+with atheris.instrument_imports(["carver"], exclude=["carver.codecs", "carver.formats.psx_sweep"]):
     import carver
     from carver import containers, formats, scanner
 
