@@ -54,8 +54,9 @@ def iss(data, channels, block_size):
     for at in range(0, len(data), block_size):
         body = data[at + 4 * channels : at + block_size]
         codes = low_first(body) if channels == 1 else high_first(body)
-        for c in range(channels if body else 0):
-            out[c] += ima(codes[c::channels], *struct.unpack_from("<hH", data, at + 4 * c))
+        for c in range(channels if at + 4 * channels <= len(data) else 0):
+            first, index = struct.unpack_from("<hH", data, at + 4 * c)
+            out[c] += [first, *ima(codes[c::channels], first, index)]
     return out
 
 

@@ -116,7 +116,8 @@ def test_ffmpeg_opens_wrapped_streams(install):
 def test_iss_is_close_to_ffmpeg(install):
     body = payloads.encode_iss(payloads.tone(0.1, 440, abs), 64)[:1024]
     [sound] = install.sounds({"a.iss": sounds.iss(body)})
-    assert np.abs(sound.decode().ravel() - ffmpeg_samples(sound.source).astype(int)).max() < 64
+    without_headers = sound.decode().reshape(-1, 121)[:, 1:].ravel()  # FFmpeg drops those
+    assert np.abs(without_headers - ffmpeg_samples(sound.source).astype(int)).max() < 64
 
 
 def test_flac_holds_the_same_samples_and_names_its_source(tmp_path):

@@ -67,6 +67,6 @@ def test_a_version_1_signature_file_opens_whole(install):
     found = install.sounds(files, signatures=V1 / "signatures.yaml")
     assert [(s.format, s.name, s.sample_rate, s.frames) for s in found] == [
         ("acme", None, 8000, 1),
-        ("bank", "intro", 11025, 112),
+        ("bank", "intro", 11025, 114),
         ("music", "theme", 22050, 100),
     ]

@@ -12,7 +12,15 @@ SAMPLES = SHARED / "samples"
 pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason=f"no samples in {SAMPLES}")
 
 FOLDERS = [
-    *("real/bohemia", "real/cryo", "real/common", "onisplit", "built/funcom", "built/cryo"),
+    *(
+        "real/bohemia",
+        "real/cryo",
+        "real/common",
+        "real/funcom",
+        "onisplit",
+        "built/funcom",
+        "built/cryo",
+    ),
     *("built/bohemia", "built/unknown", "built/oni", "built/oni_ps2", "built/common"),
 ]
 

@@ -75,7 +75,7 @@ CODECS: dict[str, Codec] = {
     "pcm_s8": _pcm(1),
     **{f"pcm_s{bits}{order}": _pcm(bits // 8) for bits in (16, 24, 32) for order in ("le", "be")},
     "adpcm_ima_apc": Codec("ima_apc", lambda *_: 1, lambda c, size: size * 2 // c, 2),
-    "adpcm_ima_iss": _blocks("ima_iss", 4, lambda c, body: body * 2 // c, 2),
+    "adpcm_ima_iss": _blocks("ima_iss", 4, lambda c, body: 1 + body * 2 // c, 2),
     "adpcm_ima_wav": _blocks("ima_wav", 4, _ima_wav_frames, 8),
     "adpcm_ima_qt": _packets("ima_qt", IMA4_PACKET, 64),
     "adpcm_ms": _blocks("ms_adpcm", 7, lambda c, body: 2 + body * 2 // c, 2),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from carver.codecs.catalog import frame_count
 from carver.model import Encoding
 from carver.parsing.audio import Audio, after_header
 from carver.parsing.checks import Rejected, require
@@ -15,7 +16,7 @@ _WORD = Terminated(16, b" ")
 _LONGEST = 512
 _SHARED = (
     "name" / Terminated(255, b" ") * "the sound's name, perhaps with a NUL",
-    "samples" / _WORD * "a count that readers ignore",
+    "samples" / _WORD * "where the sound ends; the last block is filled up",
     "stereo" / _WORD * "0 mono, 1 stereo",
     "width" / _WORD * "0 for 8 bits, 1 for 16",
     "divisor" / _WORD * "the rate is 44,100 divided by this",
@@ -58,6 +59,19 @@ def parse(data: View, context: Context) -> Audio:
         require(index[0] <= 88 and not index[1], "the first block has no valid step index")
     elif not context.bounded:
         require(not _is_text(data.read(cursor.position, 64)), "text follows the header")
+    return audio if is_pcm or audio.extent != "exact" else _trimmed(audio, header.samples)
+
+
+def _trimmed(audio: Audio, word: bytes) -> Audio:
+    """Stop at the declared count if it lies in the last block. In stereo it may count samples."""
+    assert audio.payload and audio.frames
+    digits, encoding = word.partition(b"\0")[0], audio.encoding
+    declared = int(digits) if digits.isdigit() else 0
+    full_blocks = (audio.payload.size - 1) // encoding.block_size
+    before_last = frame_count(encoding, full_blocks * encoding.block_size)
+    for frames in (declared, declared // encoding.channels):
+        if before_last < frames <= audio.frames:
+            return audio._replace(frames=frames)
     return audio
 
 

@@ -26,7 +26,8 @@ def _speech(pitch, syllables):
             0.55 + 0.4 * math.sin(pitch * time / 19)
         )
 
-    return sounds.iss(payloads.encode_iss(tone(syllables / 5, pitch, shape), 1024), 1, 1024)
+    samples = tone(syllables / 5, pitch, shape)
+    return sounds.iss(payloads.encode_iss(samples, 1024), 1, 1024, count=len(samples))
 
 
 def _apc(*recipe):

@@ -79,10 +79,11 @@ def _low_first(codes):
 
 
 def encode_iss(samples, block_size):
-    data, state, per_block = b"", (0, 0), (block_size - 4) * 2
+    data, index, per_block = b"", 0, (block_size - 4) * 2 + 1
     for start in range(0, len(samples), per_block):
-        data += struct.pack("<hH", *state)
-        codes, state = ima_codes(samples[start : start + per_block], state)
+        first, *rest = samples[start : start + per_block]
+        data += struct.pack("<hH", first, index)
+        codes, (_, index) = ima_codes(rest + [0] * (len(rest) % 2), (first, index))
         data += _low_first(codes)
     return data
 

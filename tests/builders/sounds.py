@@ -11,8 +11,8 @@ def apc(body, channels=1, rate=22050, frames=None, start=(0, 0)):
     return b"CRYO_APC1.20" + struct.pack("<IIiiI", frames, rate, *start, channels - 1) + body
 
 
-def iss(body, channels=1, block_size=64, name=b"voice", divisor=2):
-    fields = (block_size, name, len(body) * 2, channels - 1, divisor, len(body))
+def iss(body, channels=1, block_size=64, name=b"voice", divisor=2, count=0):
+    fields = (block_size, name, count, channels - 1, divisor, len(body))
     return b"IMA_ADPCM_Sound %d %s %d %d 1 %d 0 1.000 %d " % fields + body
 
 

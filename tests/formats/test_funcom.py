@@ -15,8 +15,18 @@ def test_iss_with_a_short_last_block(install, channels, name):
     data = sounds.iss(body, channels, name=name, divisor=4)
     [sound] = install.sounds({"blob": noise(77) + data + noise(50)})
     assert (sound.name, sound.offset, sound.size) == ("voice", 77, len(data))
-    assert (sound.sample_rate, sound.frames) == (11025, {1: 276, 2: 126}[channels])
+    assert (sound.sample_rate, sound.frames) == (11025, {1: 279, 2: 129}[channels])
     assert channels_of(sound) == reference.iss(body, channels, 64)
+
+
+@pytest.mark.parametrize(
+    ("channels", "count", "frames"),
+    [(1, 300, 300), (1, 363, 363), (1, 242, 363), (1, 364, 363), (2, 150, 150), (2, 300, 150)],
+)
+def test_the_declared_count_ends_the_sound_inside_the_last_block(install, channels, count, frames):
+    body = ima_blocks(192, channels)
+    [sound] = install.sounds({"a.iss": sounds.iss(body, channels, count=count)})
+    assert channels_of(sound) == [each[:frames] for each in reference.iss(body, channels, 64)]
 
 
 def test_the_pcm_variant_is_exact_only_in_a_file_of_its_own(install):

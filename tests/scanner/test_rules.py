@@ -103,8 +103,8 @@ def test_a_huge_length_allocates_nothing_and_hides_nothing(install):
 
 def test_a_stream_cut_short_is_written_as_far_as_it_goes(install):
     result = install.extract({"a.iss": sounds.iss(ima_blocks(640))[:-320]})
-    assert (result.sounds[0].extent, result.sounds[0].frames) == ("truncated", 600)
-    assert len(outputs_in(install.out)["a.wav"]) == 44 + 1200
+    assert (result.sounds[0].extent, result.sounds[0].frames) == ("truncated", 605)
+    assert len(outputs_in(install.out)["a.wav"]) == 44 + 1210
     assert "a is cut short" in messages(result)
 
 

@@ -102,3 +102,20 @@ def test_nothing_in_the_file_is_evaluated(install, saved, tmp_path):
     found = install.sounds({"blob": b"xMINE\2ab" * 200}, signatures=saved(text))
     assert len(found) == 200  # enough for the struct to be compiled
     assert not (tmp_path / "evaluated").exists()
+
+
+RELEASED_PARSERS = (
+    *("iss", "xarc", "apc", "hnm", "zik", "cryo_bf", "cryo_big", "wss", "pbo", "oni.level"),
+    *("oni.ps2", "oni.orphan", "riff", "aiff", "vag", "psx_run", "ogg", "flac", "mp3"),
+    *("rad_video", "zip", "iso9660", "raw_cd", "cue"),
+)
+
+
+@pytest.mark.parametrize("parser", RELEASED_PARSERS)
+def test_released_parser_names_and_keys_still_load(tmp_path, parser):
+    entry = f"""id: mine, parser: {parser}, description: Mine, games: [A], kind: sound, magic: AB,
+        offset: 1, followed_by: C, where: start, also: [{{hex: 41 42}}], magic_optional: true,
+        sweep: false, extensions: [.a], names: [b], companions: [.c], names_companions: true,
+        side_folder: d, checked_on: Nothing, departures: [None]"""
+    (tmp_path / "a.yaml").write_text(f"version: 1\nsignatures:\n  - {{{entry}}}")
+    assert carver.list_formats(signatures=tmp_path / "a.yaml")[0].id == "mine"
