@@ -3,14 +3,31 @@
 The names in `__all__` are the public API. Every module below this one is private.
 """
 
-from carver.api.operations import carve, extract, inventory, list_formats, scan
+from carver.api.operations import (
+    carve,
+    extract,
+    inventory,
+    list_formats,
+    list_resources,
+    scan,
+    unpack,
+)
 from carver.api.options import ScanOptions
 from carver.errors import CarverError, DecodeError, ReadError, SignatureError, UsageError
-from carver.model import ExtractResult, Format, Problem, ScanResult, Sound
+from carver.model import (
+    ExtractResult,
+    Format,
+    Problem,
+    Resource,
+    ResourceList,
+    ScanResult,
+    Sound,
+    UnpackResult,
+)
 from carver.progress import Progress
 from carver.report.inventory import Inventory
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CarverError",
@@ -21,14 +38,19 @@ __all__ = [
     "Problem",
     "Progress",
     "ReadError",
+    "Resource",
+    "ResourceList",
     "ScanOptions",
     "ScanResult",
     "SignatureError",
     "Sound",
+    "UnpackResult",
     "UsageError",
     "carve",
     "extract",
     "inventory",
     "list_formats",
+    "list_resources",
     "scan",
+    "unpack",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
@@ -30,6 +30,9 @@ class Encoding(NamedTuple):
     start: tuple[int, ...] = ()  # each channel's first predictor
     coefficients: tuple[int, ...] = ()  # MS ADPCM's pairs, flattened; empty for the usual seven
     steps: str = "auto"  # the step table of byte-coded WSS
+    bits: int = 0  # of a lossless codec's samples, where its name does not say
+    track: int = 0  # among a movie's soundtracks
+    irregular: bool = False  # libsndfile would get it wrong, so PyAV decodes it
 
 
 class Decodable(Protocol):
@@ -57,6 +60,7 @@ class Sound:
     # Where the sound belongs in a mirror of the install, before names are made safe.
     _folder: tuple[str, ...] = field(repr=False, compare=False)
     _stem: str = field(repr=False, compare=False)
+    _within: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __reduce__(self) -> tuple[type[Sound], tuple[Any, ...]]:
         return Sound, _sound_fields(self)  # several times faster than a dataclass's own
@@ -100,6 +104,106 @@ class Sound:
 _sound_fields = attrgetter(*(each.name for each in fields(Sound)))
 
 
+@dataclass(frozen=True, slots=True)
+class Resource:
+    """A loose file, a member, or something carved from a blob. docs/json.md explains each field."""
+
+    source: str
+    member: str | None
+    offset: int | None
+    size: int
+    stored_size: int
+    kind: str
+    type: str | None
+    _content: Any = field(repr=False, compare=False)  # None for a loose file
+    _folder: tuple[str, ...] = field(repr=False, compare=False)
+    _stem: str = field(repr=False, compare=False)  # here with its extension
+    _within: tuple[str, ...] = field(repr=False, compare=False)
+    _is_carved: bool = field(default=False, repr=False, compare=False)
+
+    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        return Resource, _resource_fields(self)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "source": valid_unicode(self.source),
+            "member": self.member,
+            "offset": self.offset,
+            "size": self.size,
+            "stored_size": self.stored_size,
+            "kind": self.kind,
+            "type": self.type,
+        }
+
+
+_resource_fields = attrgetter(*(each.name for each in fields(Resource)))
+KINDS = ("audio", "video", "image", "text", "font", "program", "archive", "other")
+
+
+# The rest of carver reaches the private fields through these.
+def decodable_of(sound: Sound) -> Decodable:
+    return sound._audio
+
+
+def content_of(resource: Resource) -> Any:
+    return resource._content
+
+
+def is_carved(resource: Resource) -> bool:
+    return resource._is_carved
+
+
+def place_of(found: Sound | Resource) -> tuple[str, ...]:
+    """Its folders in a mirror of the install, where an archive is a folder too."""
+    return found._folder
+
+
+def stem_of(found: Sound | Resource) -> str:
+    return found._stem
+
+
+def containers_of(found: Sound | Resource) -> tuple[str, ...]:
+    """The formats of the archives around it."""
+    return found._within
+
+
+def path_of(found: Sound | Resource) -> str:
+    return valid_unicode("/".join((*found._folder, found._stem)))
+
+
+def title_of(found: Sound | Resource) -> str:
+    """How a message refers to it, after naming its source."""
+    if isinstance(found, Resource):
+        return found.member or found._stem
+    return found.member or found.name or f"the {found.format} sound {found._stem}"
+
+
+def revised(
+    sound: Sound, audio: Decodable, place: tuple[str, ...] | None = None, **changes: Any
+) -> Sound:
+    """A copy that is coded, placed or named otherwise."""
+    stem, folder = changes.get("name") or sound._stem, sound._folder if place is None else place
+    return replace(sound, _audio=audio, _folder=folder, _stem=stem, **changes)
+
+
+class AboutMember(str):
+    """A problem's message that begins with a member's path. Like ones have an equal `cause`."""
+
+    cause: str
+
+    @classmethod
+    def of(cls, member: str | None, cause: str) -> str:
+        if not member:
+            return cause
+        message = cls(f"{member}: {cause}")
+        message.cause = cause
+        return message
+
+    @staticmethod
+    def cause_of(message: str) -> str:
+        return message.cause if isinstance(message, AboutMember) else message
+
+
 class Problem(NamedTuple):
     """Something that went wrong (an error) or that carver left alone (a notice)."""
 
@@ -117,12 +221,36 @@ class Problem(NamedTuple):
         }
 
 
+def like_problems(problems: Iterable[Problem]) -> list[list[Problem]]:
+    """Those with one cause together, in the order of their first."""
+    groups: dict[str, list[Problem]] = {}
+    for problem in problems:
+        groups.setdefault(AboutMember.cause_of(problem.message), []).append(problem)
+    return list(groups.values())
+
+
+class Coverage(NamedTuple):
+    """What was looked at, for the message when nothing is found."""
+
+    files: int = 0
+    size: int = 0
+    dropped: int = 0  # by the filters
+    better_search: str = ""  # words that would find what a --match did not
+
+
+def coverage_of(result: ScanResult | ResourceList) -> Coverage:
+    return result._coverage
+
+
+_NO_COVERAGE = Coverage()
+
+
 @dataclass(frozen=True)
 class Format:
     """One entry of the loaded signatures."""
 
     id: str
-    kind: str  # sound, archive, index or notice
+    kind: str  # sound, archive, index, labels, notice or resource
     description: str
     games: tuple[str, ...]
     extensions: tuple[str, ...]
@@ -134,6 +262,7 @@ class ScanResult:
 
     sounds: tuple[Sound, ...]
     problems: tuple[Problem, ...]
+    _coverage: Coverage = field(default=_NO_COVERAGE, kw_only=True, repr=False, compare=False)
 
     @property
     def ok(self) -> bool:
@@ -146,12 +275,14 @@ class ScanResult:
         return sum(sound.duration or 0.0 for sound in self.sounds)
 
     def to_json(self) -> dict[str, Any]:
-        return self._document([sound.to_json() for sound in self.sounds])
+        return document("sounds", [sound.to_json() for sound in self.sounds], self.problems)
 
-    def _document(self, sounds: Iterable[dict[str, Any]]) -> dict[str, Any]:
-        """Given an iterator, the sounds need never be in memory all at once."""
-        problems = [problem.to_json() for problem in self.problems]
-        return {"schema": SCHEMA, "sounds": sounds, "problems": problems}
+
+def document(
+    key: str, entries: Iterable[dict[str, Any]], problems: Iterable[Problem]
+) -> dict[str, Any]:
+    """Given an iterator, the entries need never be in memory all at once."""
+    return {"schema": SCHEMA, key: entries, "problems": [each.to_json() for each in problems]}
 
 
 @dataclass(frozen=True)
@@ -164,7 +295,40 @@ class ExtractResult(ScanResult):
     skipped: int  # files that an earlier run had finished
 
     def to_json(self) -> dict[str, Any]:
-        document = super().to_json()
-        for sound, output in zip(document["sounds"], self.outputs, strict=True):
-            sound["output"] = output
-        return document
+        return _with_outputs(super().to_json(), "sounds", self.outputs)
+
+
+@dataclass(frozen=True)
+class ResourceList:
+    """The resources that were found and selected, and all that was wrong with the input."""
+
+    resources: tuple[Resource, ...]
+    problems: tuple[Problem, ...]
+    _coverage: Coverage = field(default=_NO_COVERAGE, kw_only=True, repr=False, compare=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether there was no error."""
+        return all(problem.severity != "error" for problem in self.problems)
+
+    def to_json(self) -> dict[str, Any]:
+        return document("resources", [each.to_json() for each in self.resources], self.problems)
+
+
+@dataclass(frozen=True)
+class UnpackResult(ResourceList):
+    """What `unpack` did with the selected resources that lie inside other files."""
+
+    directory: str
+    outputs: tuple[str | None, ...]  # as in ExtractResult
+    written: int
+    skipped: int
+
+    def to_json(self) -> dict[str, Any]:
+        return _with_outputs(super().to_json(), "resources", self.outputs)
+
+
+def _with_outputs(found: dict[str, Any], key: str, outputs: Iterable[str | None]) -> dict[str, Any]:
+    for entry, output in zip(found[key], outputs, strict=True):
+        entry["output"] = output
+    return found

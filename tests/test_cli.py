@@ -82,7 +82,7 @@ def test_exit_codes_once_started(install, files, code, message):
         ("scan nowhere", "nowhere: "),
         ("scan a.apc --signatures nowhere", "nowhere: "),
         ("scan a.apc --format xml", "xml"),
-        ("extract a.apc", "--output"),
+        ("extract a.apc -o a.apc", "not a folder"),
         ("extract a.apc -o a.apc", "not a folder"),
         ("extract . -o .", "this is the input"),
         ("report a.apc -o a.pdf", ".html, .md, .json or .csv"),
@@ -129,9 +129,9 @@ def test_raw_takes_every_codec(install, codec):
 
 
 @pytest.mark.parametrize("packed", [False, True])
-def test_scan_loads_numba_only_to_expand_a_member(install, packed):
+def test_scan_loads_kernels_only_to_expand_a_member(install, packed):
     install.add({"a.pbo": archives.pbo({"a.apc": APC}, {}, packed=["a.apc"] * packed)})
-    tell = "import atexit, sys; atexit.register(lambda: print('numba' in sys.modules))"
+    tell = "import atexit, sys; atexit.register(lambda: print('llvmlite' in sys.modules))"
     assert cli("scan", EXAMPLE, install.path, before=tell).stdout.endswith(f"{packed}\n")
 
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from carver.codecs.catalog import CODECS
 from carver.codecs.lzss import Lzss
 from carver.model import Encoding
-from carver.parsing.audio import Decoding, headerless
+from carver.parsing.audio import headerless
+from carver.parsing.decoding import Decoding
 from carver.sources.scattered import join
 from carver.sources.view import Absent, View
 from tests import reference

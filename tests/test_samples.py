@@ -2,11 +2,14 @@
 
 import csv
 import hashlib
+import importlib.util
+import sysconfig
+from pathlib import Path
 
 import pytest
 
 import carver
-from tests.support import SHARED, cli, outputs_in, wav_bytes
+from tests.support import SHARED, cli, needs, outputs_in, wav_bytes
 
 SAMPLES = SHARED / "samples"
 pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason=f"no samples in {SAMPLES}")
@@ -83,7 +86,8 @@ def test_real_ogg_files_decode_to_their_listed_length():
 
 
 def test_deep_finds_nothing_more():
-    assert carver.scan(SAMPLES, deep=True) == carver.scan(SAMPLES)
+    folders = [SAMPLES / folder for folder in FOLDERS]
+    assert carver.scan(folders, deep=True) == carver.scan(folders)
 
 
 def test_the_damaged_archive_is_a_problem(tmp_path):
@@ -96,3 +100,63 @@ def test_subtitles():
     tags = [sound.tags for sound in carver.scan(SAMPLES / "built/funcom").sounds]
     found = [(each["subtitle"], each["location"]) for each in tags if "subtitle" in each]
     assert found == [("Is the café still open?", "Harbour"), ("Not before dawn.", "Harbour")]
+
+
+def scorer():
+    spec = importlib.util.spec_from_file_location("score", SAMPLES / "score.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
+
+
+@needs("ffmpeg", "sox")
+@pytest.mark.parametrize("name", ["awkward", "banks", "engines", "classic"])
+def test_a_set_scores_in_full(name):
+    score, program = scorer(), Path(sysconfig.get_path("scripts"), "carver")
+    counts, faults = score.score(
+        SAMPLES / name, score.table(SAMPLES / name / "expected.tsv"), program
+    )
+    # That one sound needs Wwise's older codebooks, and is copied as a .wem.
+    assert [fault for fault in faults if "v56/FirstGame.bnk" not in fault] == []
+    assert sum(each["named"] for each in counts.values()) > 0
+
+
+def test_the_awkward_cases_convert(tmp_path):
+    result = carver.extract(SAMPLES / "awkward", tmp_path, to="wav")
+    assert result.ok
+    left = [
+        (Path(sound.source), sound.frames, hashlib.sha256(wav_bytes(tmp_path / output)).hexdigest())
+        for sound, output in zip(result.sounds, result.outputs, strict=True)
+    ]
+    rows = scorer().table(SAMPLES / "awkward/expected.tsv")
+    for row in sorted(rows, key=lambda row: (not row["decoded"], int(row["length"].split("-")[1]))):
+        least, most = map(int, row["length"].split("-"))
+        fitting = [
+            found
+            for found in left
+            if found[0] == SAMPLES / "awkward" / row["input"]
+            and least <= found[1] <= most
+            and row["decoded"] in ("", found[2])
+        ]
+        assert fitting, row
+        left.remove(min(fitting))
+    assert left == []
+
+
+@pytest.mark.parametrize("to", ["auto", "wav"])
+@pytest.mark.parametrize(
+    ("case", "frames", "rate"),
+    [
+        ("ogg-padded-pages", 66150, 22050),
+        ("opus-early-granule", 144000, 48000),
+        ("aiff-low-count", 9000, 22050),
+        ("flac-old-variable-blocks", 8960, 22050),
+        ("flac-no-header", 20480, 22050),
+        ("flac-rate-change", 8192 + round(12288 * 22050 / 16000), 22050),
+        ("mp3-overstated-trim", 623, 24000),  # FFmpeg obeys part of the false trim, and gives 329
+    ],
+)
+def test_the_reported_cases(tmp_path, case, frames, rate, to):
+    result = carver.extract(SAMPLES / "reported" / case, tmp_path, to=to)
+    [sound] = result.sounds
+    assert (result.problems, result.written) == ((), 1)
+    assert (sound.frames, len(sound.decode()), sound.sample_rate) == (frames, frames, rate)

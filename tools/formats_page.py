@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from carver.codecs.catalog import CODECS, LIBRARY_CODECS
-from carver.scanner.signature_file import load_registry
-from carver.scanner.signatures import Signature
+from carver.codecs.catalog import CODECS, SNDFILE_CODECS
+from carver.signatures.loading import load_registry
+from carver.signatures.registry import Signature
 
 PAGE = Path(__file__).parent.parent / "docs" / "formats.md"
 _INTRODUCTION = """\
@@ -37,7 +37,7 @@ def _lines() -> Iterator[str]:
     for entry in entries:
         files = " ".join(f"`{name}`" for name in (*entry.names, *entry.extensions))
         yield f"| [{entry.id}](#{entry.id}) | {entry.description} | {_found_by(entry)} | {files} |"
-    own, borrowed = (", ".join(f"`{n}`" for n in sorted(c)) for c in (CODECS, LIBRARY_CODECS))
+    own, borrowed = (", ".join(f"`{n}`" for n in sorted(c)) for c in (CODECS, SNDFILE_CODECS))
     yield "\n## Codecs\n"
     yield textwrap.fill(
         f"carver decodes {own}. `carver raw` and signature files take any of these. Through"

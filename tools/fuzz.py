@@ -17,7 +17,9 @@ os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cach
 
 # numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
 # atheris never frees the result of a comparison, which in the sweep is a whole array.
-with atheris.instrument_imports(["carver"], exclude=["carver.codecs", "carver.formats.psx_sweep"]):
+with atheris.instrument_imports(
+    ["carver"], exclude=["carver.codecs", "carver.formats.sony.psx_sweep"]
+):
     import carver
     from carver import containers, formats, scanner
 

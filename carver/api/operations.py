@@ -4,26 +4,35 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Unpack, cast
 
 from carver.api.options import Path, Paths, Request, ScanOptions, Target, as_list, check_choice
 from carver.errors import UsageError
-from carver.memory import rare_collections
-from carver.model import ExtractResult, Format, ScanResult
-from carver.progress import listening
+from carver.model import (
+    ExtractResult,
+    Format,
+    Resource,
+    ResourceList,
+    ScanResult,
+    Sound,
+    UnpackResult,
+    content_of,
+)
 from carver.report.inventory import Inventory, take_inventory
-from carver.scanner.signature_file import load_registry
+from carver.signatures.loading import load_registry
+from carver.sources.disk import is_same
 
 if TYPE_CHECKING:
-    from carver.export.rendering import Mode
+    from carver.export.forms import Mode
+    from carver.export.job import Done
+
+Kinds = str | Iterable[str] | None
 
 
 def scan(paths: Paths, **options: Unpack[ScanOptions]) -> ScanResult:
     """List the sounds in files and folders. Nothing is decoded or written."""
-    request = Request(paths, options)
-    with listening(options.get("progress")):
-        survey = request.survey()
-    return ScanResult(tuple(filter(request.selected, survey.sounds)), tuple(survey.problems))
+    with Request(paths, options) as request:
+        return request.sounds_of(request.survey())
 
 
 def extract(
@@ -40,7 +49,8 @@ def extract(
 ) -> ExtractResult:
     """Decode the sounds into `directory`, and list them in its manifest.json."""
     check_choice("to", to, Target)
-    return _export(paths, directory, to, name, dedupe, overwrite, options, report, waveforms)
+    request = Request(paths, options, resources=report)
+    return _export(request, directory, to, name, dedupe, overwrite, waveforms if report else None)
 
 
 def carve(
@@ -54,16 +64,53 @@ def carve(
     **options: Unpack[ScanOptions],
 ) -> ExtractResult:
     """Write the sounds' stored bytes into `directory`, and list them in its manifest.json."""
-    return _export(paths, directory, "bare" if bare else "carve", name, dedupe, overwrite, options)
+    mode: Mode = "bare" if bare else "carve"
+    return _export(Request(paths, options), directory, mode, name, dedupe, overwrite, None)
 
 
 def inventory(paths: Paths, **options: Unpack[ScanOptions]) -> Inventory:
     """Scan, and add up what was found."""
-    request = Request(paths, options)
-    with listening(options.get("progress")), rare_collections():
+    with Request(paths, options, resources=True) as request:
         survey = request.survey()
-        found = ScanResult(tuple(filter(request.selected, survey.sounds)), tuple(survey.problems))
-        return take_inventory(found, survey, request.paths, request.jobs)
+        return take_inventory(request.sounds_of(survey), survey, request.paths, request.jobs)
+
+
+def list_resources(
+    paths: Paths, *, kind: Kinds = None, **options: Unpack[ScanOptions]
+) -> ResourceList:
+    """List every file, every member of an archive, and what can be carved from blobs."""
+    with Request(paths, options, resources=True, sounds=False, kinds=as_list(kind)) as request:
+        survey = request.survey()
+        chosen = tuple(filter(request.selected, survey.resources))
+        coverage = request.coverage(survey, survey.resources, len(chosen))
+        return ResourceList(chosen, tuple(survey.problems), _coverage=coverage)
+
+
+def unpack(
+    paths: Paths,
+    directory: Path,
+    *,
+    kind: Kinds = None,
+    overwrite: bool = False,
+    **options: Unpack[ScanOptions],
+) -> UnpackResult:
+    """Write the resources that lie inside other files into `directory`, as they were packed."""
+    from carver.export.job import Settings, export
+
+    with Request(paths, options, resources=True, sounds=False, kinds=as_list(kind)) as request:
+        shown = _checked_folder(directory, request)
+        survey = request.survey({os.path.realpath(shown)})
+        done = export(survey, request.selected, shown, Settings("unpack", overwrite, request.jobs))
+        inside = [each for each in survey.resources if content_of(each)]
+        return UnpackResult(
+            cast(tuple[Resource, ...], done.subjects),
+            done.problems,
+            shown,
+            done.outputs,
+            done.written,
+            done.skipped,
+            _coverage=request.coverage(survey, inside, len(done.subjects)),
+        )
 
 
 def list_formats(*, signatures: Paths | None = None) -> tuple[Format, ...]:
@@ -74,37 +121,50 @@ def list_formats(*, signatures: Paths | None = None) -> tuple[Format, ...]:
     )
 
 
+def _checked_folder(directory: Path, request: Request) -> str:
+    shown = os.fsdecode(directory)
+    real = os.path.realpath(shown)
+    if not shown or (os.path.exists(real) and not os.path.isdir(real)):
+        raise UsageError(f"{shown!r} is not a folder, so the files cannot go there")
+    if any(is_same(os.path.realpath(path), real) for path in request.paths):
+        raise UsageError(f"{shown}: this is the input; name another folder, which may be inside it")
+    return shown
+
+
 def _export(
-    paths: Paths,
+    request: Request,
     directory: Path,
     mode: Mode,
     name: str | None,
     dedupe: bool,
     overwrite: bool,
-    options: ScanOptions,
-    report: bool = False,
-    waveforms: bool = False,
+    waveforms: bool | None,  # None for no page at all
 ) -> ExtractResult:
     from carver.export.job import Settings, export
     from carver.export.template import Template
-    from carver.export.writing import prepare
 
-    request = Request(paths, options)
     template = None if name is None else Template(name)
-    shown = os.fsdecode(directory)
-    real = os.path.realpath(shown)
-    if not shown or (os.path.exists(real) and not os.path.isdir(real)):
-        raise UsageError(f"{shown!r} is not a folder, so the sounds cannot go there")
-    if any(os.path.realpath(path) == real for path in request.paths):
-        raise UsageError(f"{shown}: this is the input; name another folder, which may be inside it")
+    shown = _checked_folder(directory, request)
 
-    def page(result: ExtractResult) -> Iterable[str]:
+    def result(done: Done) -> ExtractResult:
+        return ExtractResult(
+            cast(tuple[Sound, ...], done.subjects),
+            done.problems,
+            shown,
+            done.outputs,
+            done.written,
+            done.skipped,
+            _coverage=request.coverage(survey, survey.sounds, len(done.subjects)),
+        )
+
+    def page(done: Done) -> Iterable[str]:
         from carver.report.html import page_of
 
-        found = take_inventory(result, survey, request.paths, request.jobs)
-        return page_of(found, waveforms, result.outputs)
+        found = take_inventory(result(done), survey, request.paths, request.jobs)
+        return page_of(found, bool(waveforms), done.outputs)
 
-    settings = Settings(mode, template, dedupe, overwrite, request.jobs, page if report else None)
-    with listening(options.get("progress")), rare_collections():
-        survey = request.survey({real}, lambda some: prepare(filter(request.selected, some), mode))
-        return export(survey, request.selected, shown, settings)
+    maker = None if waveforms is None else page
+    with request:
+        survey = request.survey({os.path.realpath(shown)})
+        settings = Settings(mode, overwrite, request.jobs, template, dedupe, maker)
+        return result(export(survey, request.selected, shown, settings))

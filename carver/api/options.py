@@ -1,16 +1,21 @@
-"""The options that scan, extract, carve and inventory share."""
+"""The options that all the reading functions share."""
 
 import os
-from collections.abc import Collection, Iterable
-from typing import Literal, TypeAlias, TypedDict, get_args
+import re
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import ExitStack
+from typing import Literal, Self, TypeAlias, TypedDict, get_args
 
 from carver.errors import UsageError
+from carver.memory import rare_collections
+from carver.model import Coverage, Resource, ScanResult, Sound
 from carver.parsing.context import Options
-from carver.progress import Listener
-from carver.scanner.selection import Selection
-from carver.scanner.signature_file import load_registry
-from carver.scanner.survey import Meanwhile, Survey, survey
+from carver.progress import Listener, listening
+from carver.results.selection import Selection, has_words
+from carver.scanner.survey import Survey, survey
+from carver.signatures.loading import load_registry
 from carver.sources.disk import check_paths
+from carver.sources.solid import release_spools
 from carver.workers.pool import core_count
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -27,6 +32,7 @@ class ScanOptions(TypedDict, total=False):
 
     only: str | Iterable[str] | None
     match: str | Iterable[str] | None
+    search: str | Iterable[str] | None
     min_duration: float | None
     max_duration: float | None
     signatures: Paths | None
@@ -39,18 +45,32 @@ class ScanOptions(TypedDict, total=False):
 
 
 class Request:
-    """Checked options. Making one raises every UsageError that they can cause."""
+    """Checked options. Making one raises every UsageError that they can cause.
 
-    def __init__(self, paths: Paths, options: ScanOptions) -> None:
+    The work on it is done inside a `with` block.
+    """
+
+    def __init__(
+        self,
+        paths: Paths,
+        options: ScanOptions,
+        resources: bool = False,
+        sounds: bool = True,
+        kinds: Sequence[str] = (),
+    ) -> None:
         if unknown := sorted(set(options) - ScanOptions.__optional_keys__):
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
         self.paths = as_list(paths)
         check_paths(self.paths)
         self.registry = load_registry(as_list(options.get("signatures")))
+        self._globs = as_list(options.get("match"))
+        self._listener = options.get("progress")
         self.selected = Selection(
             self.registry,
             as_list(options.get("only")),
-            as_list(options.get("match")),
+            self._globs,
+            as_list(options.get("search")),
+            kinds,
             options.get("min_duration"),
             options.get("max_duration"),
         )
@@ -59,14 +79,39 @@ class Request:
             check_choice("wss_steps", options.get("wss_steps", "auto"), WssSteps),
             check_choice("oni_platform", options.get("oni_platform", "auto"), OniPlatform),
             options.get("deep", False),
+            resources,
+            sounds,
         )
         jobs = options.get("jobs")
         if jobs is not None and jobs < 1:
             raise UsageError(f"jobs must be at least 1, not {jobs}")
         self.jobs = min(jobs or core_count(), _MOST_JOBS)
 
-    def survey(self, leave_out: Collection[str] = (), meanwhile: Meanwhile | None = None) -> Survey:
-        return survey(self.paths, self.registry, self.parsing, self.jobs, leave_out, meanwhile)
+    def __enter__(self) -> Self:
+        self._held = ExitStack()
+        self._held.enter_context(listening(self._listener))
+        self._held.enter_context(rare_collections())
+        self._held.callback(release_spools)
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self._held.close()
+
+    def survey(self, leave_out: Collection[str] = ()) -> Survey:
+        return survey(self.paths, self.registry, self.parsing, self.jobs, leave_out)
+
+    def sounds_of(self, found: Survey) -> ScanResult:
+        sounds = tuple(filter(self.selected, found.sounds))
+        coverage = self.coverage(found, found.sounds, len(sounds))
+        return ScanResult(sounds, tuple(found.problems), _coverage=coverage)
+
+    def coverage(
+        self, found: Survey, everything: Sequence[Sound | Resource], kept: int
+    ) -> Coverage:
+        words = re.sub(r"[*?]", " ", " ".join(self._globs[:1])).split()
+        is_better = not kept and words and any(has_words(each, words) for each in everything)
+        size, better = sum(file.size for file in found.files), " ".join(words) if is_better else ""
+        return Coverage(len(found.files), size, len(everything) - kept, better)
 
 
 def as_list(given: Paths | None) -> list[str]:

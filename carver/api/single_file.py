@@ -3,18 +3,19 @@
 import os
 
 from carver import progress
+from carver.api import inspection
 from carver.api.operations import inventory
 from carver.api.options import Request, ScanOptions
 from carver.codecs import catalog
 from carver.errors import CarverError, ReadError, UsageError, cause
 from carver.export import single
-from carver.export.rendering import Action, render
+from carver.export.forms import Action
+from carver.export.rendering import render
 from carver.model import Encoding
 from carver.parsing.audio import headerless
 from carver.parsing.checks import Rejected, require_decodable
 from carver.report.inventory import Inventory
 from carver.report.renderings import renderer_for
-from carver.scanner import inspection
 from carver.sources.disk import DiskFolder, InputFile, check_paths, walk
 from carver.sources.files import close_files
 from carver.sources.source import Source
@@ -35,8 +36,10 @@ def decode_raw(
     file: str, output: str, encoding: Encoding, offset: int, size: int | None
 ) -> tuple[int, list[str]]:
     """Decode a byte range into a WAV or FLAC. Gives the frames written, and what was wrong."""
-    if encoding.codec not in catalog.CODECS:
-        raise UsageError(f"{encoding.codec!r} is no codec; use one of {', '.join(catalog.CODECS)}")
+    if encoding.codec not in catalog.RAW_CODECS:
+        raise UsageError(
+            f"{encoding.codec!r} is no codec; use one of {', '.join(catalog.RAW_CODECS)}"
+        )
     try:
         require_decodable(encoding)
     except Rejected as reason:

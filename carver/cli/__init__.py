@@ -21,12 +21,16 @@ def main() -> None:
 
 
 def _run() -> None:
-    from carver.cli import terminal
+    from carver.cli import arguments, terminal
     from carver.cli.commands import app
 
     terminal.prepare_streams()
     try:
-        app(prog_name="carver")
+        names = [
+            each.name or getattr(each.callback, "__name__", "") for each in app.registered_commands
+        ]
+        given, is_bare = arguments.with_command(sys.argv[1:], names)
+        app(given, prog_name="carver", windows_expand_args=False, obj={"is_bare": is_bare})
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     except Exception as error:

@@ -10,7 +10,7 @@ _NARROWEST = 12
 
 
 class Columns:
-    """Left-aligned columns give way, the widest first, and wrap; nothing is cut off."""
+    """Left-aligned columns give way, the widest first, and wrap. Paths (/) lose their start."""
 
     def __init__(self, alignment: str, rows: Iterable[Sequence[str]]) -> None:
         self._alignment = alignment
@@ -19,20 +19,20 @@ class Columns:
             widths[:] = map(max, widths, map(len if _is_plain(row) else _cells, row))
         room = terminal.width() - len(_GAP) * (len(widths) - 1)
         widths[:] = (min(each, room) for each in widths)
-        flexible = [number for number, side in enumerate(alignment) if side == "<"]
+        flexible = [number for number, side in enumerate(alignment) if side != ">"]
         while sum(widths) > room:
             widest = max(flexible, key=widths.__getitem__)
             if widths[widest] <= _NARROWEST:
                 break
             widths[widest] -= 1
-        self._plain = _GAP.join(map("{{:{}{}}}".format, alignment, widths))
+        self._plain = _GAP.join(map("{{:{}{}}}".format, alignment.replace("/", "<"), widths))
         self._width = len(self._plain.format(*[""] * len(widths)))
 
     def lines(self, row: Sequence[str]) -> Iterator[str]:
         if _is_plain(row) and len(line := self._plain.format(*row)) == self._width:
             yield line.rstrip()
             return
-        first, *rest = map(terminal.displayable, row)
+        first, *rest = map(_fitted, map(terminal.displayable, row), self._widths, self._alignment)
         if terminal.cells(first) > self._widths[0]:  # a long name reads better in one piece
             yield from terminal.paragraph(first)
             first = ""
@@ -42,6 +42,15 @@ class Columns:
 
     def heading(self, header: Sequence[str]) -> list[str]:
         return [*self.lines(header), _GAP.join("-" * each for each in self._widths)]
+
+
+def _fitted(text: str, room: int, side: str) -> str:
+    if side != "/" or terminal.cells(text) <= room:
+        return text
+    text = text[-room:]
+    while terminal.cells(text) > room - 3:
+        text = text[1:]
+    return "..." + text
 
 
 def _is_plain(row: Sequence[str]) -> bool:
@@ -55,7 +64,7 @@ def _cells(text: str) -> int:
 
 def _pad(text: str, room: int, side: str) -> str:
     padding = " " * (room - terminal.cells(text))
-    return text + padding if side == "<" else padding + text
+    return text + padding if side != ">" else padding + text
 
 
 def table(header: Sequence[str], alignment: str, rows: Sequence[Sequence[str]]) -> Iterator[str]:

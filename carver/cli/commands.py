@@ -5,26 +5,27 @@ import io
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 import carver
 from carver.api.options import ScanOptions, Target
-from carver.cli import terminal, views
+from carver.cli import arguments, closing, terminal, views
+from carver.cli.options import CodePage, Signatures, Steps, with_selection
 from carver.cli.progress_bar import progress_bar
-from carver.cli.selection import CodePage, Signatures, Steps, with_selection
-from carver.codecs.catalog import CODECS
-from carver.model import SCHEMA, Encoding, ExtractResult, ScanResult, Sound
+from carver.codecs.catalog import RAW_CODECS
+from carver.model import KINDS, SCHEMA, Encoding, Problem, Resource, Sound, document
 from carver.progress import listening
+from carver.report import spreadsheet
 from carver.text import clock, json_lines
 
 app = typer.Typer(
     help="Finds the audio inside game archives, carves it out and decodes it.",
+    epilog="carver PATH, with no command, sums up an install.",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -47,7 +48,20 @@ def _bytes_option(text: str) -> object:
 
 Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Files and folders to search.")]
 File = Annotated[str, typer.Argument(metavar="FILE", help="The file to read.")]
-Directory = Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")]
+Directory = Annotated[
+    str | None,
+    typer.Option(
+        "--output", "-o", metavar="DIR", help="Where to write; if not given, a new folder here."
+    ),
+]
+Style = Annotated[
+    Literal["table", "json", "jsonl", "csv"],
+    typer.Option(metavar="STYLE", help="table, json, jsonl or csv."),
+]
+Kind = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KIND", help=f"Keep only these: {', '.join(KINDS)}.", show_default=False),
+]
 Name = Annotated[
     str | None,
     typer.Option(metavar="TEMPLATE", help="Output paths, such as {location}/{name} {subtitle}."),
@@ -79,30 +93,16 @@ def _root(
 
 @app.command()
 @with_selection
-def scan(
-    paths: Paths,
-    options: ScanOptions,
-    format: Annotated[
-        Literal["table", "json", "jsonl", "csv"],
-        typer.Option(metavar="STYLE", help="table, json, jsonl or csv."),
-    ] = "table",
-) -> None:
+def scan(paths: Paths, options: ScanOptions, format: Style = "table") -> None:
     """List the sounds. Nothing is written."""
     with _showing_progress(options):
         result = carver.scan(paths, **options)
     if format == "table":
         terminal.write_lines(views.sound_table(result.sounds))
-    elif format == "json":
-        document = result._document(map(Sound.to_json, result.sounds))
-        terminal.write(json_lines(document, ascii_only=True))
-    elif format == "jsonl":
-        terminal.write_lines(json.dumps(sound.to_json()) for sound in result.sounds)
+    elif format == "csv":
+        _write_csv(spreadsheet.lines(result.sounds))
     else:
-        from carver.report import spreadsheet
-
-        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8", newline="")
-        terminal.write(spreadsheet.lines(result.sounds))
+        _write_json(format, "sounds", map(Sound.to_json, result.sounds), result.problems)
     _finish(result, options)
 
 
@@ -111,7 +111,7 @@ def scan(
 def extract(
     paths: Paths,
     options: ScanOptions,
-    output: Directory,
+    output: Directory = None,
     to: Annotated[
         Target,
         typer.Option(metavar="TYPE", help="wav, flac, or auto: WAV, but Ogg and MP3 are copied."),
@@ -125,6 +125,7 @@ def extract(
     no_waveforms: NoWaveforms = False,
 ) -> None:
     """Decode the sounds into a folder."""
+    output = arguments.output_folder(output, paths, "sounds")
     with _showing_progress(options):
         result = carver.extract(
             paths,
@@ -147,7 +148,7 @@ def extract(
 def carve(
     paths: Paths,
     options: ScanOptions,
-    output: Directory,
+    output: Directory = None,
     bare: Annotated[
         bool, typer.Option("--bare", help="Add no header to a stream that has none.")
     ] = False,
@@ -156,6 +157,7 @@ def carve(
     overwrite: Overwrite = False,
 ) -> None:
     """Write the sounds' stored bytes into a folder, with no decoding."""
+    output = arguments.output_folder(output, paths, "carved")
     with _showing_progress(options):
         result = carver.carve(
             paths, output, bare=bare, name=name, dedupe=dedupe, overwrite=overwrite, **options
@@ -163,9 +165,63 @@ def carve(
     _finish(result, options)
 
 
+@app.command("list")
+@with_selection
+def list_resources(
+    paths: Paths, options: ScanOptions, format: Style = "table", kind: Kind = None
+) -> None:
+    """List every resource, audio or not."""
+    with _showing_progress(options):
+        result = carver.list_resources(paths, kind=kind, **options)
+    if format == "table":
+        terminal.write_lines(views.resource_table(result.resources))
+    elif format == "csv":
+        _write_csv(spreadsheet.resource_lines(result.resources))
+    else:
+        _write_json(format, "resources", map(Resource.to_json, result.resources), result.problems)
+    _finish(result, options)
+
+
+@app.command()
+@with_selection
+def unpack(
+    paths: Paths,
+    options: ScanOptions,
+    output: Directory = None,
+    kind: Kind = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write what lies inside archives and blobs into a folder, as it was packed."""
+    output = arguments.output_folder(output, paths, "files")
+    with _showing_progress(options):
+        result = carver.unpack(paths, output, kind=kind, overwrite=overwrite, **options)
+    _finish(result, options)
+
+
+@app.command()
+@with_selection
+def browse(
+    paths: Paths,
+    options: ScanOptions,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="A free one if not given.")
+    ] = 0,
+    no_open: Annotated[bool, typer.Option("--no-open", help="Only print the address.")] = False,
+) -> None:
+    """Hear the sounds in a browser, straight from the install."""
+    from carver.api.browsing import browse
+
+    def announce(address: str) -> None:
+        terminal.write_lines([address])
+        terminal.message("Serving until Ctrl-C. Nothing is written.")
+
+    browse(paths, options, port, not no_open, announce)
+
+
 @app.command()
 @with_selection
 def report(
+    context: typer.Context,
     paths: Paths,
     options: ScanOptions,
     output: Annotated[
@@ -184,6 +240,8 @@ def report(
             found = write_report(paths, output, not no_waveforms, options)
     if output is None:
         terminal.write_lines(views.inventory_summary(found))
+        if context.obj and context.obj["is_bare"]:
+            terminal.write_lines(views.next_steps(paths))
     _finish(found, options, f"Wrote {output}." if output else "")
 
 
@@ -197,7 +255,9 @@ def inspect(
     """Show each field of a header, or why it was rejected."""
     from carver.api import single_file
 
-    found = single_file.inspect(file, at, {"signatures": signatures, "encoding": encoding})
+    found = single_file.inspect(
+        arguments.one_path(file), at, {"signatures": signatures, "encoding": encoding}
+    )
     for number, each in enumerate(found):
         terminal.write_lines([*([""] if number else []), *views.inspection_lines(each)])
     if not found:
@@ -211,7 +271,7 @@ def raw(
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="The .wav or .flac to write.")
     ],
-    codec: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(CODECS)}.")],
+    codec: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(RAW_CODECS)}.")],
     channels: Annotated[int, typer.Option(metavar="N", help="The channel count.")],
     rate: Annotated[int, typer.Option(metavar="HZ", help="The sample rate.")],
     offset: Annotated[int, _bytes_option("Where the audio begins; 0 if not given.")] = 0,
@@ -243,8 +303,8 @@ def formats(
     if format == "table":
         terminal.write_lines(views.format_table(known))
     else:
-        document = {"schema": SCHEMA, "formats": map(dataclasses.asdict, known)}
-        terminal.write(json_lines(document, ascii_only=True))
+        listed = {"schema": SCHEMA, "formats": map(dataclasses.asdict, known)}
+        terminal.write(json_lines(listed, ascii_only=True))
 
 
 @contextmanager
@@ -257,11 +317,23 @@ def _showing_progress(options: ScanOptions) -> Iterator[None]:
         raise
 
 
-def _finish(result: ScanResult, options: ScanOptions, last_line: str = "") -> None:
-    views.tell_problems(result)
-    terminal.message(views.closing_summary(result, options["deep"]))
-    if isinstance(result, ExtractResult):
-        terminal.message(views.files_summary(result))
+def _write_json(
+    style: str, key: str, entries: Iterator[dict[str, Any]], problems: Sequence[Problem]
+) -> None:
+    if style == "json":
+        terminal.write(json_lines(document(key, entries, problems), ascii_only=True))
+    else:
+        terminal.write_lines(map(json.dumps, entries))
+
+
+def _write_csv(lines: Iterator[str]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    terminal.write(lines)
+
+
+def _finish(result: closing.Result, options: ScanOptions, last_line: str = "") -> None:
+    closing.tell(result, options["deep"])
     if last_line:
         terminal.message(last_line)
     raise typer.Exit(0 if result.ok else 1)

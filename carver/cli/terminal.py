@@ -1,6 +1,5 @@
 """Writes to the terminal. Untrusted text goes out as plain text, never as markup or escapes."""
 
-import contextlib
 import errno
 import io
 import os
@@ -12,23 +11,15 @@ from typing import TextIO
 from carver.errors import CarverError, cause
 from carver.text import printable
 
-_STYLES = {"error": "bold red", "notice": "yellow"}
+_STYLES = {"error": "bold red", "notice": "yellow", "warning": "yellow"}
 
 
 def prepare_streams() -> None:
-    if sys.stderr and sys.stderr is sys.__stderr__:
-        with contextlib.suppress(OSError):
-            _mute_c_libraries()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-
-
-def _mute_c_libraries() -> None:
-    """The MP3 decoder prints lines of its own, which name no file and break the progress bar."""
-    number = sys.stderr.fileno()
-    sys.stderr = os.fdopen(os.dup(number), "w", buffering=1, encoding=sys.stderr.encoding)
-    _discard(number)
+            # Windows would write a pipe or file in its code page, which lacks most letters.
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
 
 
 def _discard(descriptor: int) -> None:

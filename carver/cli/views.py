@@ -7,20 +7,25 @@ from typing import TYPE_CHECKING
 
 from carver.cli import terminal
 from carver.cli.columns import Columns, table
-from carver.model import ExtractResult, Format, ScanResult, Sound
+from carver.model import Format, Resource, Sound, path_of, place_of, stem_of
 from carver.report import summary
 from carver.report.inventory import Inventory, folder_of
-from carver.text import byte_size, clock, counted
+from carver.text import byte_size, clock
 
 if TYPE_CHECKING:
+    from carver.api.inspection import Inspection
     from carver.parsing.layout import Field
-    from carver.scanner.inspection import Inspection
 
 _SOUND_HEADER = ("Name", "Format", "Codec", "Ch", "Hz", "Length", "Size")
-_MOST_PROBLEMS = {"notice": 20, "error": 100}
 _MOST_ROWS = 10
 _MOST_FIELDS = 80
 _SHOWN_BYTES = 8
+_NEXT_STEPS = {
+    "browse": "hear the sounds",
+    "extract": "write them out",
+    "scan": "list them",
+    "list": "list every resource",
+}
 
 
 def sound_table(sounds: Sequence[Sound]) -> Iterator[str]:
@@ -32,8 +37,8 @@ def sound_table(sounds: Sequence[Sound]) -> Iterator[str]:
     yield from columns.heading(_SOUND_HEADER)
     folder: tuple[str, ...] = ()
     for sound in sounds:
-        if sound._folder != folder:
-            folder = sound._folder
+        if place_of(sound) != folder:
+            folder = place_of(sound)
             yield from terminal.paragraph(folder_of(sound) + "/")
         yield from columns.lines(_sound_row(sound, notes))
         if caption := sound.tags and _caption(sound):
@@ -51,7 +56,7 @@ def _with_header(sounds: Sequence[Sound], notes: dict[str, int]) -> Iterator[tup
 
 
 def _sound_row(sound: Sound, notes: dict[str, int]) -> tuple[str, ...]:
-    name = ("  " if sound._folder else "") + sound._stem
+    name = ("  " if place_of(sound) else "") + stem_of(sound)
     if sound.extent != "exact":
         name += f" ({sound.extent})"
     for warning in sound.warnings:
@@ -74,40 +79,9 @@ def _caption(sound: Sound) -> str:
     return " - ".join(str(part) for part in parts if part)
 
 
-def tell_problems(result: ScanResult) -> None:
-    for severity, most in _MOST_PROBLEMS.items():
-        problems = [problem for problem in result.problems if problem.severity == severity]
-        for problem in problems[:most]:
-            terminal.message(f"{summary.place_of(problem)}: {problem.message}", severity)
-        if len(problems) > most:
-            where = "manifest.json" if isinstance(result, ExtractResult) else "scan --format json"
-            terminal.message(f"{len(problems) - most:,} more; {where} lists them all", severity)
-
-
-def closing_summary(result: ScanResult, deep: bool) -> str:
-    if not result.sounds:
-        hint = "" if deep or not result.ok else " Any filters apply; --deep searches harder."
-        sentences = [f"Found no sounds.{hint}"]
-    else:
-        sounds = counted(len(result.sounds), "sound")
-        sentences = [f"Found {sounds}, {clock(result.duration)} in all."]
-    counts = {
-        "error": sum(problem.severity == "error" for problem in result.problems),
-        "notice": sum(problem.severity == "notice" for problem in result.problems),
-        "warning": sum(len(sound.warnings) for sound in result.sounds),
-    }
-    if any(counts.values()):
-        sentences.append(", ".join(counted(n, noun) for noun, n in counts.items() if n) + ".")
-    return " ".join(sentences)
-
-
-def files_summary(result: ExtractResult) -> str:
-    failed = result.outputs.count(None)
-    shared = len(result.outputs) - failed - result.written - result.skipped
-    others = {"done earlier": result.skipped, "merged as duplicates": shared, "failed": failed}
-    details = ", ".join(f"{count:,} {state}" for state, count in others.items() if count)
-    wrote = f"Wrote {counted(result.written, 'file')} to {result.directory}"
-    return f"{wrote} ({details})." if details else f"{wrote}."
+def resource_table(resources: Sequence[Resource]) -> Iterator[str]:
+    rows = [(path_of(r), r.kind, r.type or "?", byte_size(r.size)) for r in resources]
+    return table(("Path", "Kind", "Type", "Size"), "/<<>", rows) if rows else iter(())
 
 
 def inventory_summary(found: Inventory) -> Iterator[str]:
@@ -156,3 +130,10 @@ def _field_row(field: Field) -> tuple[str, ...]:
     elif isinstance(value, list):
         value = " ".join(map(str, value[:16]))
     return f"{field.offset:#x}", field.name, raw, str(value), field.meaning
+
+
+def next_steps(paths: Sequence[str]) -> Iterator[str]:
+    given = " ".join(f'"{p.rstrip(chr(92)) or p}"' if " " in p else p for p in paths[:3])
+    yield from ("", "Next:")
+    for command, purpose in _NEXT_STEPS.items():
+        yield from terminal.paragraph(f"carver {command:7} {given}  # {purpose}", "  ", "    ")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 from carver.model import Encoding, Samples
 
@@ -13,6 +14,15 @@ IMA4_PACKET = 34
 PSX_FRAME = 16
 PSX_SAMPLES = 28
 DPCM_TABLE = 512
+XA_GROUP = 128
+_BLOCK_LAYOUTS = ("xbox", "fsb", "wwise", "wwise_be")
+_EXPANDED_TO_BYTES = (
+    "westwood_snd1",
+    "8svx_fib",
+    "adpcm_sbpro_2",
+    "adpcm_sbpro_3",
+    "adpcm_sbpro_4",
+)
 WSS_NIBBLE_STEPS = (
     *(-8192, -4096, -2048, -1024, -512, -256, -64, 0),
     *(64, 256, 512, 1024, 2048, 4096, 8192, 8192),
@@ -26,10 +36,19 @@ class Decoder:
         """`pieces` reads the whole stream, for a codec that must see it before it starts."""
         self.encoding = encoding
         self.damaged_blocks = 0
+        self.wide = False  # give samples of more than 16 bits as int32
 
     def decode(self, data: bytes) -> Samples:
         """The frames that `data` holds, as an array of shape (frames, channels)."""
         raise NotImplementedError
+
+    @cached_property
+    def _history(self) -> Any:
+        """Two values a channel, which a kernel carries from piece to piece."""
+        import numpy as np
+
+        size = 2 * self.encoding.channels
+        return np.array((*self.encoding.start, *[0] * size)[:size], np.int64).reshape(-1, 2)
 
     def _output(self, size: int) -> Samples:
         import numpy as np
@@ -44,10 +63,12 @@ class Codec(NamedTuple):
     most_channels: int = 8
     block_header: int = 0  # bytes a channel, for a codec that needs a block size
     lead: int = 0  # bytes before the first sample
+    stands_alone: bool = True
+    revision: int = 0  # raised when its decoding is corrected, so that earlier files are remade
 
 
 def _pcm(width: int) -> Codec:
-    return Codec("pcm", lambda c, _: c * width, lambda c, size: size // (c * width))
+    return Codec("pcm", lambda c, _: c * width, lambda c, size: size // (c * width), 255)
 
 
 def _blocks(module: str, header: int, frames: Callable[[int, int], int], most: int) -> Codec:
@@ -59,7 +80,23 @@ def _blocks(module: str, header: int, frames: Callable[[int, int], int], most: i
 
 
 def _packets(module: str, packet: int, samples: int) -> Codec:
-    return Codec(module, lambda c, _: c * packet, lambda c, size: size // (c * packet) * samples)
+    def frames(channels: int, size: int) -> int:
+        return size // (channels * packet) * samples
+
+    return Codec(module, lambda c, _: c * packet, frames, 32)
+
+
+def _blocks_of_one(module: str, header: int, frames: Callable[[int], int]) -> Codec:
+    """Channels take turns by whole blocks. A block size is of all channels together."""
+
+    def counted(channels: int, size: int) -> int:
+        return frames(size // channels) if size >= header * channels and not size % channels else 0
+
+    return Codec(module, lambda _, block: block, counted, 16, header, stands_alone=False)
+
+
+def _qoa_frames(channels: int, size: int) -> int:
+    return max(size - 8 - 16 * channels, 0) // (8 * channels) * 20
 
 
 def _ima_wav_frames(channels: int, body: int) -> int:
@@ -74,18 +111,40 @@ CODECS: dict[str, Codec] = {
     "pcm_u8": _pcm(1),
     "pcm_s8": _pcm(1),
     **{f"pcm_s{bits}{order}": _pcm(bits // 8) for bits in (16, 24, 32) for order in ("le", "be")},
+    **{f"pcm_f{bits}{order}": _pcm(bits // 8) for bits in (32, 64) for order in ("le", "be")},
+    "pcm_alaw": _pcm(1),
+    "pcm_mulaw": _pcm(1),
     "adpcm_ima_apc": Codec("ima_apc", lambda *_: 1, lambda c, size: size * 2 // c, 2),
-    "adpcm_ima_iss": _blocks("ima_iss", 4, lambda c, body: 1 + body * 2 // c, 2),
+    "adpcm_ima_iss": _blocks("ima_iss", 4, lambda c, body: 1 + body * 2 // c, 2)._replace(
+        revision=1
+    ),
     "adpcm_ima_wav": _blocks("ima_wav", 4, _ima_wav_frames, 8),
     "adpcm_ima_qt": _packets("ima_qt", IMA4_PACKET, 64),
     "adpcm_ms": _blocks("ms_adpcm", 7, lambda c, body: 2 + body * 2 // c, 2),
     # Here a block size is the interleave: the bytes of one channel before the next takes over.
     "adpcm_psx": Codec("psx", lambda c, block: c * (block or PSX_FRAME), _psx_frames),
+    "adpcm_ima_ws": _packets("ima_bytes", 1, 2)._replace(most_channels=2),
+    **{f"adpcm_ima_{name}": _packets("ima_blocks", 36, 64) for name in _BLOCK_LAYOUTS},
+    "adpcm_fmod": _packets("fadpcm", 140, 256),
+    "adpcm_platinum": _blocks_of_one("ptadpcm", 5, lambda size: 2 + (size - 5) * 2),
+    "adpcm_thp": _packets("dsp", 8, 14)._replace(stands_alone=False),
+    "adpcm_adx": _packets("adx", 18, 32)._replace(stands_alone=False),
+    "adpcm_xa": Codec("xa", lambda *_: XA_GROUP, lambda c, size: size // XA_GROUP * 224 // c, 2),
+    "adpcm_xa8": Codec("xa", lambda *_: XA_GROUP, lambda c, size: size // XA_GROUP * 112 // c, 2),
+    "qoa": Codec("qoa", lambda c, _: 8 + 2064 * c, _qoa_frames),
+    **{name: _pcm(1)._replace(stands_alone=False) for name in _EXPANDED_TO_BYTES},
     "wss_byte": _packets("wss_byte", 1, 1)._replace(most_channels=2),
     "wss_nibble": _packets("wss_nibble", 1, 2)._replace(most_channels=2),
     "cryo_dpcm": _packets("cryo_dpcm", 1, 1)._replace(most_channels=2, lead=DPCM_TABLE),
 }
-LIBRARY_CODECS = frozenset({"vorbis", "opus", "flac", "mp3", "mp2"})
+# Those that a user can name. The others are expanded by their parser, or need its tables.
+RAW_CODECS = tuple(name for name, codec in CODECS.items() if codec.stands_alone)
+SNDFILE_CODECS = frozenset({"vorbis", "opus", "flac", "mp3", "mp2"})
+PYAV_CODECS = frozenset(
+    {"wmav1", "wmav2", "wmapro", "wmalossless", "xma2", "aac", "alac", "wavpack", "gsm_ms", "ac3"}
+    | {"smackaudio", "binkaudio_dct", "binkaudio_rdft"}
+)
+_PACKAGES = {**dict.fromkeys(PYAV_CODECS, "av"), "hca": "cridecoder"}
 _LARGEST_BLOCK = 1 << 20
 
 
@@ -101,6 +160,24 @@ def objection(encoding: Encoding) -> str | None:
     if encoding.codec == "adpcm_psx" and (block % PSX_FRAME or not 0 <= block <= _LARGEST_BLOCK):
         return f"adpcm_psx needs a block size that is a multiple of 16, up to 1 MiB, not {block}"
     return None
+
+
+@cache
+def missing_package(codec: str) -> str | None:
+    """The package that decodes this codec, if it is not installed. Nothing is imported."""
+    if (package := _PACKAGES.get(codec)) is None:
+        return None
+    from importlib.util import find_spec
+
+    return None if find_spec(package) else package
+
+
+def depth(encoding: Encoding) -> int:
+    """The bits of a stored sample, or 16 for a lossy codec."""
+    codec = encoding.codec
+    if codec.startswith(("pcm_s", "pcm_f")) and codec[5:7].isdigit():
+        return int(codec[5:7])
+    return encoding.bits or 16
 
 
 def unit_size(encoding: Encoding) -> int:

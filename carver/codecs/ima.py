@@ -22,6 +22,7 @@ _MOVES = np.array([-1, -1, -1, -1, 2, 4, 6, 8] * 2)
 
 # The tables are indexed by a row, which is 16 times the step index, plus the code.
 _DELTAS = np.where(_CODES & 8, -_SIZES, _SIZES).astype(np.int32).ravel()
+_PRODUCTS = (np.where(_CODES & 8, -1, 1) * ((2 * (_CODES & 7) + 1) * _STEPS >> 3)).ravel()
 _NEXT = (np.clip(np.arange(89)[:, None] + _MOVES, 0, LAST_INDEX) * 16).astype(np.int16).ravel()
 _INDEX_AFTER_TWO = (_NEXT[_NEXT[:, None] + _CODES] // 16).astype(np.uint8).ravel()
 
@@ -31,6 +32,13 @@ def step(sample: int, row: int, code: int) -> tuple[int, int]:
     """The next sample and row."""
     at = unsigned(row) + unsigned(code)
     return branchless_clamp16(sample + _DELTAS[at]), _NEXT[at] + 0
+
+
+@inline
+def multiplied_step(sample: int, row: int, code: int) -> tuple[int, int]:
+    """As `step`, with Wwise's arithmetic."""
+    at = unsigned(row) + unsigned(code)
+    return branchless_clamp16(sample + _PRODUCTS[at]), _NEXT[at] + 0
 
 
 @inline

@@ -12,10 +12,9 @@ from carver.model import Encoding, Samples
 
 
 @kernel
-def _decode(data: Bytes, frames: Samples, state: State) -> None:
-    out = frames.reshape(-1)
+def _decode(data: Bytes, out: Samples, channels: int, state: State) -> None:
     left, right, left_row, right_row = state[0], state[1], state[2], state[3]
-    if frames.shape[1] == 1:
+    if channels == 1:
         for i in range(len(data)):
             out[2 * i], left, left_row = two_steps(left, left_row, data[i] >> 4, data[i] & 15)
             out[2 * i + 1] = left
@@ -35,7 +34,7 @@ class ImaApc(Decoder):
 
     def decode(self, data: bytes) -> Samples:
         out = self._output(len(data))
-        _decode(as_bytes(data), out, self._state)
+        _decode(as_bytes(data), out.ravel(), out.shape[1], self._state)
         return out
 
 

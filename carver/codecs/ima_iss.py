@@ -8,9 +8,7 @@ from carver.model import Samples
 
 
 @kernel
-def _decode(data: Bytes, frames: Samples, block_size: int) -> int:
-    channels = frames.shape[1]
-    out = frames.reshape(-1)
+def _decode(data: Bytes, out: Samples, channels: int, block_size: int) -> int:
     damaged = 0
     for start in range(0, len(data) - 4 * channels + 1, block_size):
         body = data[start + 4 * channels : start + block_size]
@@ -39,7 +37,9 @@ def _decode(data: Bytes, frames: Samples, block_size: int) -> int:
 class ImaIss(Decoder):
     def decode(self, data: bytes) -> Samples:
         out = self._output(len(data))
-        self.damaged_blocks += _decode(as_bytes(data), out, self.encoding.block_size)
+        self.damaged_blocks += _decode(
+            as_bytes(data), out.ravel(), out.shape[1], self.encoding.block_size
+        )
         return out
 
 

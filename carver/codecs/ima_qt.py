@@ -1,22 +1,16 @@
 """QuickTime IMA4: 34-byte packets, one channel each."""
 
-from collections.abc import Callable, Iterable
-
-import numpy as np
-
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import IMA4_PACKET, Decoder
 from carver.codecs.ima import LAST_INDEX, two_steps
 from carver.codecs.jit import kernel, signed16, unsigned
-from carver.model import Encoding, Samples
+from carver.model import Samples
 
 
 @kernel
-def _decode(data: Bytes, frames: Samples, state: State) -> int:
-    channels = frames.shape[1]
-    out = frames.reshape(-1)
+def _decode(data: Bytes, out: Samples, channels: int, state: State) -> int:
     damaged = 0
-    for packet in range(frames.shape[0] // 64):
+    for packet in range(len(out) // channels // 64):
         for channel in range(channels):
             codes = data[(packet * channels + channel) * IMA4_PACKET :]
             header = signed16(codes[1], codes[0])
@@ -37,13 +31,9 @@ def _decode(data: Bytes, frames: Samples, state: State) -> int:
 
 
 class ImaQt(Decoder):
-    def __init__(self, encoding: Encoding, pieces: Callable[[], Iterable[bytes]]) -> None:
-        super().__init__(encoding, pieces)
-        self._state = np.zeros((encoding.channels, 2), np.int64)
-
     def decode(self, data: bytes) -> Samples:
         out = self._output(len(data))
-        self.damaged_blocks += _decode(as_bytes(data), out, self._state)
+        self.damaged_blocks += _decode(as_bytes(data), out.ravel(), out.shape[1], self._history)
         return out
 
 

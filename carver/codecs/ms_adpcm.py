@@ -43,9 +43,7 @@ def _step(channel: _Channel, code: int) -> _Channel:
 
 
 @kernel
-def _decode(data: Bytes, frames: Samples, block_size: int, pairs: Table) -> int:
-    channels = frames.shape[1]
-    out = frames.reshape(-1)
+def _decode(data: Bytes, out: Samples, channels: int, block_size: int, pairs: Table) -> int:
     damaged = 0
     for start in range(0, len(data) - 7 * channels + 1, block_size):
         block = data[start : start + block_size]
@@ -80,7 +78,9 @@ class MsAdpcm(Decoder):
     def decode(self, data: bytes) -> Samples:
         out = self._output(len(data))
         pairs = _pairs(self.encoding.coefficients)
-        self.damaged_blocks += _decode(as_bytes(data), out, self.encoding.block_size, pairs)
+        self.damaged_blocks += _decode(
+            as_bytes(data), out.ravel(), out.shape[1], self.encoding.block_size, pairs
+        )
         return out
 
 

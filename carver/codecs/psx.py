@@ -1,13 +1,11 @@
 """PlayStation ADPCM, with `x >> 6` and a clamped history, as the console has it."""
 
-from collections.abc import Callable, Iterable
-
 import numpy as np
 
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, Decoder
 from carver.codecs.jit import clamp16, kernel, unsigned
-from carver.model import Encoding, Samples
+from carver.model import Samples
 
 _FILTERS = np.array([(0, 0), (60, 0), (115, -52), (98, -55), (122, -60)], np.int32)
 _SCALED = np.array([*range(8), *range(-8, 0)], np.int32) << 12
@@ -15,10 +13,8 @@ _MUTED = 7
 
 
 @kernel
-def _decode(data: Bytes, frames: Samples, interleave: int, state: State) -> int:
-    channels = frames.shape[1]
-    out = frames.reshape(-1)
-    count = frames.shape[0] // PSX_SAMPLES
+def _decode(data: Bytes, out: Samples, channels: int, interleave: int, state: State) -> int:
+    count = len(out) // channels // PSX_SAMPLES
     damaged = 0
     for first in range(0, count, interleave):
         run = min(interleave, count - first)  # the last round is shared evenly
@@ -46,16 +42,13 @@ def _decode(data: Bytes, frames: Samples, interleave: int, state: State) -> int:
 
 
 class Psx(Decoder):
-    def __init__(self, encoding: Encoding, pieces: Callable[[], Iterable[bytes]]) -> None:
-        super().__init__(encoding, pieces)
-        self._state = np.zeros((encoding.channels, 2), np.int64)
-        self._interleave = (encoding.block_size or PSX_FRAME) // PSX_FRAME
-        if encoding.channels == 1:
-            self._interleave = 1 << 30
-
     def decode(self, data: bytes) -> Samples:
         out = self._output(len(data))
-        self.damaged_blocks += _decode(as_bytes(data), out, self._interleave, self._state)
+        interleave = (self.encoding.block_size or PSX_FRAME) // PSX_FRAME
+        interleave = interleave if self.encoding.channels > 1 else 1 << 30
+        self.damaged_blocks += _decode(
+            as_bytes(data), out.ravel(), out.shape[1], interleave, self._history
+        )
         return out
 
 

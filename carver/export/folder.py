@@ -8,25 +8,28 @@ import os
 import shutil
 import stat
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from types import TracebackType
 from typing import Self
 
 from carver.errors import UsageError, cause
 from carver.export.journal import Journal, Record
-from carver.sources.disk import is_link
+from carver.export.plan import WORK
+from carver.export.single import replace
+from carver.sources.disk import InputFile, is_link, is_same
 
-WORK = ".carver"
 FOREIGN = "a file that carver did not write is in its place; move that or give --overwrite"
 
 
 class OutputFolder:
-    def __init__(self, path: str, overwrite: bool, inputs: Collection[str]) -> None:
-        """`inputs` holds the real paths of the files being read, which are never replaced."""
+    def __init__(self, path: str, overwrite: bool, inputs: Iterable[InputFile]) -> None:
+        """`inputs` are the files being read, which are never replaced."""
         self.shown = path
         self.real = os.path.realpath(path)
         self.overwrite = overwrite
-        self._inputs = {os.path.normcase(each) for each in inputs if each.startswith(self.real)}
+        self._inputs: dict[tuple[int, int], list[InputFile]] = {}
+        for file in inputs if os.path.isdir(self.real) else ():
+            self._inputs.setdefault((file.size, file.modified), []).append(file)
         self._root = os.path.join(_unlimited(self.real), "")
         self.temporary = os.path.join(self._root, WORK, "partial")
         self._made = {""}
@@ -83,9 +86,16 @@ class OutputFolder:
             return False
         if is_link(status) or not (stat.S_ISDIR if as_folder else stat.S_ISREG)(status.st_mode):
             return True
-        return (
-            bool(self._inputs) and os.path.normcase(os.path.join(self.real, output)) in self._inputs
-        )
+        # Files are compared, since a disk may ignore letter case or have two names.
+        alike = self._inputs.get((status.st_size, status.st_mtime_ns), ())
+        return not as_folder and any(is_same(file.real, self.path(output)) for file in alike)
+
+    def own_record(self, output: str) -> Record | None:
+        """The journal's record of a file that carver wrote whole, and that nobody has edited."""
+        status = None if self.blocks(output, False) else self.status(output)
+        # The last one counts: a file's time can be too coarse to tell two versions apart.
+        records = self.journal.records(output, status) if status else []
+        return records[-1] if status and records and records[-1].size == status.st_size else None
 
     def is_foreign(self, output: str, temporary: str) -> bool:
         """Whether putting `temporary` in place would destroy something that is not carver's."""
@@ -100,7 +110,7 @@ class OutputFolder:
         if above not in self._made:
             os.makedirs(self.path(above), exist_ok=True)
             self._made.add(above)
-        os.replace(temporary, self.path(output))
+        replace(temporary, self.path(output))
 
     def write_text(self, output: str, pieces: Iterable[str], is_own: bool = False) -> None:
         """Write the manifest or the page. `is_own` vouches for the file that is there now."""
@@ -114,7 +124,7 @@ class OutputFolder:
         if is_foreign:
             raise FileExistsError(0, FOREIGN)
         status = os.stat(temporary)
-        self.journal.add([Record(output, output, "", status.st_size, status.st_mtime_ns)])
+        self.journal.add([Record(output, output, "", status.st_size, status.st_mtime_ns).line()])
         self.put(temporary, output)
 
 

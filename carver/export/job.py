@@ -1,101 +1,175 @@
-"""One run of `extract` or `carve`."""
+"""One run of `extract`, `carve` or `unpack`."""
 
 from __future__ import annotations
 
+import contextlib
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from carver.errors import cause
-from carver.export import writing
+from carver.export import plan, writing
+from carver.export.corrections import Correction, corrections
 from carver.export.folder import OutputFolder
+from carver.export.forms import Mode, Subject, make_ready
+from carver.export.journal import Record
 from carver.export.manifest import Manifest
-from carver.export.plan import MANIFEST, PAGE, Item, plan, stamp_of
-from carver.export.rendering import Mode
+from carver.export.plan import MANIFEST, PAGE, Item, stamp_of
+from carver.export.rendering import stream_of
 from carver.export.template import Template
 from carver.export.writing import Outcome
-from carver.model import ExtractResult, Problem, Sound
-from carver.scanner.duplicates import duplicate_groups
-from carver.scanner.findings import audio_of, title
+from carver.model import AboutMember, Problem, Sound, content_of, title_of
+from carver.results.duplicates import duplicate_groups
 from carver.scanner.survey import Survey
 from carver.sources.view import Absent
 from carver.text import byte_size, counted, valid_unicode
 
 _CLUSTER = 4096  # a file takes whole clusters
+_REPLACED = "an earlier carver had this file wrong, so corrected files replace it"
 
-PageMaker = Callable[[ExtractResult], Iterable[str]]
+
+class Done(NamedTuple):
+    subjects: tuple[Subject, ...]
+    problems: tuple[Problem, ...]
+    outputs: tuple[str | None, ...]
+    written: int
+    skipped: int
 
 
 class Settings(NamedTuple):
     mode: Mode
-    template: Template | None
-    dedupe: bool
     overwrite: bool
     jobs: int
-    page: PageMaker | None = None
+    template: Template | None = None
+    dedupe: bool = False
+    page: Callable[[Done], Iterable[str]] | None = None
 
 
 def export(
-    survey: Survey, selected: Callable[[Sound], bool], directory: str, settings: Settings
-) -> ExtractResult:
-    inputs = {file.real for file in survey.files}
-    with OutputFolder(directory, settings.overwrite, inputs) as folder:
-        return _Job(survey, folder, settings).run(selected)
+    survey: Survey, selected: Callable[[Subject], bool], directory: str, settings: Settings
+) -> Done:
+    with OutputFolder(directory, settings.overwrite, survey.files) as folder:
+        return _Job(survey, selected, folder, settings).run()
 
 
 class _Job:
-    def __init__(self, survey: Survey, folder: OutputFolder, settings: Settings) -> None:
+    def __init__(
+        self,
+        survey: Survey,
+        selected: Callable[[Subject], bool],
+        folder: OutputFolder,
+        settings: Settings,
+    ) -> None:
         self._survey = survey
+        self._selected = selected
         self._folder = folder
         self._settings = settings
+        self._manifest = Manifest(folder, "resources" if settings.mode == "unpack" else "sounds")
         self._problems = list(survey.problems)
         self._outcomes: dict[str, Outcome] = {}
+        self._corrections: list[Correction] = []
 
-    def run(self, selected: Callable[[Sound], bool]) -> ExtractResult:
-        folder, settings = self._folder, self._settings
-        manifest = Manifest(folder)
-        # A copy's entry points at another sound's file, so only the first id owns a path.
-        owners = {path: key for key, path in reversed(manifest.outputs.items())}
-        owners |= {path: key for key, path in folder.journal.outputs.items()}
-        earlier = {key: path for path, key in owners.items()}
-        items = plan(
-            self._survey.sounds, selected, settings.mode, settings.template, folder, earlier
-        )
+    def run(self) -> Done:
+        folder, settings, items = self._folder, self._settings, self._plan()
         # The scan has reported a missing file already.
-        present = [i for i in items if not isinstance(audio_of(i.sound).stream.store, Absent)]
+        present = [i for i in items if not isinstance(stream_of(i.subject).store, Absent)]
         waiting = [item for item in present if not self._is_done(item)]
         skipped = len(present) - len(waiting)
         originals = self._originals(present) if settings.dedupe else {}
         self._write([item for item in waiting if item.id not in originals])
-        outputs = [self._output(item, originals.get(item.id, item)) for item in items]
+        outputs = (*(self._output(item, originals.get(item.id, item)) for item in items),)
         written = sum(outcome.written for outcome in self._outcomes.values()) - skipped
+        self._retire(items, outputs)
 
-        def result() -> ExtractResult:
-            sounds, problems = tuple(item.sound for item in items), tuple(self._problems)
-            return ExtractResult(sounds, problems, folder.shown, (*outputs,), written, skipped)
+        def done() -> Done:
+            subjects = tuple(item.subject for item in items)
+            return Done(subjects, tuple(self._problems), outputs, written, skipped)
 
         if page := settings.page:
-            self._attempt(PAGE, lambda: folder.write_text(PAGE, page(result())))
+            self._attempt(PAGE, lambda: folder.write_text(PAGE, page(done())))
         scanned = {valid_unicode(file.shown) for file in self._survey.files}
         scanned |= {valid_unicode(self._shown(name)) for name in ("", MANIFEST, PAGE)}
-        self._attempt(MANIFEST, lambda: manifest.write(items, outputs, self._problems, scanned))
-        return result()
+        self._attempt(
+            MANIFEST, lambda: self._manifest.write(items, outputs, self._problems, scanned)
+        )
+        return done()
+
+    def _plan(self) -> list[Item]:
+        survey, settings, folder = self._survey, self._settings, self._folder
+        if settings.mode in ("auto", "wav", "flac"):
+            self._problems += make_ready(survey.sounds, settings.jobs)
+        inside = (each for each in survey.resources if content_of(each))
+        subjects = inside if settings.mode == "unpack" else survey.sounds
+        items = plan.drafts(subjects, settings.mode, settings.template)
+        # A copy's entry points at another sound's file, so only the first id owns a path.
+        owners = {path: key for key, path in reversed(self._manifest.outputs.items())}
+        owners |= {path: key for key, path in folder.journal.outputs.items()}
+        if self._manifest.entries:
+            self._inherit(items, owners)
+        plan.settle(items, {key: path for path, key in owners.items()}, folder.blocks)
+        return [item for item in items if self._selected(item.subject)]
+
+    def _inherit(self, items: list[Item], owners: dict[str, str]) -> None:
+        """Hand on the paths of earlier entries that nothing in this run is known as."""
+        folder, settings, ids = self._folder, self._settings, {item.id for item in items}
+        orphans = [old for old in self._manifest.entries if old.id not in ids and old.output]
+        if not orphans:
+            return
+        from carver.export.moved import heirs
+
+        known = set(owners.values())
+        new = (item for item in items if item.id not in known and self._selected(item.subject))
+        records, adopted = [], set()
+        for item, old, path, _ in heirs(orphans, new, folder, settings.jobs):
+            status, stamp = os.stat(path), stamp_of(item, self._survey.registry)
+            records.append(
+                Record(item.id, str(old.output), stamp, status.st_size, status.st_mtime_ns)
+            )
+            owners[str(old.output)] = item.id
+            adopted.add(old.id)
+        self._attempt("", lambda: folder.journal.adopt(records))
+        self._manifest.drop(adopted)
+        if settings.mode != "unpack":
+            users = Counter(old.output for old in self._manifest.entries)
+            alone = (old for old in orphans if old.id not in adopted and users[old.output] == 1)
+            has_template = settings.template is not None
+            self._corrections = corrections(
+                alone, items, self._selected, settings.mode, has_template, folder
+            )
+            for correction in self._corrections:
+                owners.pop(str(correction.old.output), None)
+
+    def _retire(self, items: list[Item], outputs: Sequence[str | None]) -> None:
+        """Remove a wrong file once all that corrects it is written."""
+        pairs = zip(items, outputs, strict=True) if self._corrections else ()
+        written = {item.id: output for item, output in pairs if output}
+        in_use, retired = {output.lower() for output in written.values()}, set()
+        for old, successors in self._corrections:
+            output = str(old.output)
+            if not all(each in written for each in successors):
+                continue
+            with contextlib.suppress(OSError):
+                if output.lower() not in in_use and self._folder.own_record(output):
+                    os.remove(self._folder.path(output))
+                retired.add(old.id)
+                message = AboutMember.of(output, _REPLACED)
+                self._problems.append(Problem(self._shown(""), None, "notice", message))
+        self._manifest.drop(retired)
 
     def _is_done(self, item: Item) -> bool:
         if item.id not in self._folder.journal.outputs:
             return False
-        status = self._folder.status(item.output)
-        records = self._folder.journal.records(item.output, status) if status else []
-        # The last one counts: a file's time can be too coarse to tell two versions apart.
-        if status and status.st_size and records and records[-1].stamp == stamp_of(item.sound):
-            self._outcomes[item.id] = Outcome(True, records[-1].damage)
-            return True
-        return False
+        record = self._folder.own_record(item.output)
+        if not record or record.stamp != stamp_of(item, self._survey.registry):
+            return False
+        self._outcomes[item.id] = Outcome(True, record.damage)
+        return True
 
     def _originals(self, items: Sequence[Item]) -> dict[str, Item]:
         """For each copy that has no file of its own yet, the first sound like it."""
         stored = self._settings.mode in ("carve", "bare")
-        sounds = [item.sound for item in items]
+        sounds = [item.subject for item in items if isinstance(item.subject, Sound)]
         return {
             items[number].id: items[first]
             for first, *copies in duplicate_groups(sounds, self._settings.jobs, stored=stored)
@@ -104,17 +178,19 @@ class _Job:
         }
 
     def _write(self, items: list[Item]) -> None:
-        needed = sum(item.rendering.size + _CLUSTER // 2 for item in items)
+        needed = sum(item.form.size + _CLUSTER // 2 for item in items)
         try:
             if needed > (free := self._folder.free_space()):
+                less = "a filter" if self._settings.mode == "unpack" else "--dedupe or a filter"
                 message = (
                     f"nothing was written: {counted(len(items), 'file')} would take"
                     f" {byte_size(needed)}, but the disk has {byte_size(free)} of free space;"
-                    " make room, or use --dedupe or a filter"
+                    f" make room, or use {less}"
                 )
                 self._problems.append(Problem(self._shown(""), None, "error", message))
             else:
-                writing.write(items, self._folder, self._settings.jobs, self._outcomes)
+                registry, jobs = self._survey.registry, self._settings.jobs
+                writing.write(items, self._folder, registry, jobs, self._outcomes)
         except OSError as error:
             message = f"writing stopped: {cause(error)}; the same command finishes the job later"
             self._problems.append(Problem(self._shown(""), None, "error", message))
@@ -122,10 +198,9 @@ class _Job:
     def _output(self, item: Item, original: Item) -> str | None:
         written, fault = self._outcomes.get(original.id, (False, None))
         if fault and original is item:
-            sound = item.sound
-            self._problems.append(
-                Problem(sound.source, sound.offset, "error", f"{title(sound)} {fault}")
-            )
+            subject = item.subject
+            message = f"{title_of(subject)} {fault}"
+            self._problems.append(Problem(subject.source, subject.offset, "error", message))
         return original.output if written else None
 
     def _attempt(self, name: str, write: Callable[[], None]) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from carver.errors import UsageError
 
 _VERSION = 1
+EDITION = 2  # raised when a release splits or renames sounds; the first release wrote none
 _encode = json.JSONEncoder(check_circular=False).encode
 
 
@@ -20,6 +21,10 @@ class Record(NamedTuple):
     size: int
     modified: int
     damage: str | None = None
+    edition: int = EDITION
+
+    def line(self) -> str:
+        return _encode(self)
 
 
 class Journal:
@@ -45,10 +50,16 @@ class Journal:
             or not status.st_size  # a power cut can leave a file empty
         ]
 
-    def add(self, records: Iterable[Record]) -> None:
+    def adopt(self, records: list[Record]) -> None:
+        """Record files that are in place already."""
+        for record in records:
+            self._know(record)
+        self.add(map(Record.line, records))
+
+    def add(self, records: Iterable[str]) -> None:
         # The leading line break ends a line that a kill or a full disk cut short.
         lines = ["" if self._lines else json.dumps({"version": _VERSION})]
-        lines += map(_encode, records)
+        lines += records
         with open(self._path, "ab") as file:
             file.write("\n".join(lines).encode())
         self._lines += len(lines)
@@ -63,6 +74,12 @@ class Journal:
             if isinstance(value, dict) and value.get("version") != _VERSION:
                 raise UsageError(f"{self._path}: written by a newer carver; use another folder")
             if isinstance(value, list) and list(map(type, value[:5])) == [str, str, str, int, int]:
-                record = Record(*value[:6])
-                self._records.setdefault(record.output, []).append(record)
-                self.outputs[record.id] = record.output
+                damage, edition = (*value[5:], None, None)[:2]
+                self._know(
+                    Record._make([*value[:5], damage, edition if type(edition) is int else 1])
+                )
+
+    def _know(self, record: Record) -> None:
+        self._records.setdefault(record.output, []).append(record)
+        self.outputs.pop(record.id, None)  # so that the latest owner of a path comes last
+        self.outputs[record.id] = record.output

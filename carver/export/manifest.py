@@ -14,25 +14,40 @@ from carver.text import json_lines
 Entry = dict[str, Any]
 
 
-class _Earlier(NamedTuple):
+class Earlier(NamedTuple):
     id: str | None
     output: str | None
     entry: bytes  # marshalled, which takes a third of a dict's memory
 
+    def values(self) -> Entry:
+        values: Entry = marshal.loads(self.entry)
+        return values
+
 
 class Manifest:
-    def __init__(self, folder: OutputFolder) -> None:
+    def __init__(self, folder: OutputFolder, key: str) -> None:
+        """`key` names the list that this run adds to: sounds or resources."""
         self._folder = folder
-        self._sounds: list[_Earlier] = []
+        self._key = key
+        self._lists: dict[str, list[Earlier]] = {"sounds": [], key: []}
         self._problems: list[Entry] = []
         self._is_own = False
         if not folder.blocks(MANIFEST, False):
             self._load()
 
     @property
+    def entries(self) -> list[Earlier]:
+        return self._lists[self._key]
+
+    @property
     def outputs(self) -> dict[str, str]:
         """By id: they outlive a journal that was deleted."""
-        return {old.id: old.output for old in self._sounds if old.id and old.output}
+        lists = self._lists.values()
+        return {old.id: old.output for each in lists for old in each if old.id and old.output}
+
+    def drop(self, ids: Collection[str | None]) -> None:
+        if ids:
+            self.entries[:] = [old for old in self.entries if old.id not in ids]
 
     def write(
         self,
@@ -48,23 +63,27 @@ class Manifest:
         kept = [problem for problem in kept if json.dumps(problem) not in repeated]
         document = {
             "schema": SCHEMA,
-            "sounds": self._merged(items, outputs),
+            **{key: map(Earlier.values, entries) for key, entries in self._lists.items()},
+            self._key: self._merged(items, outputs),
             "problems": kept + new,
         }
         self._folder.write_text(MANIFEST, json_lines(document), self._is_own)
 
     def _merged(self, items: Sequence[Item], outputs: Sequence[str | None]) -> Iterator[Entry]:
         def entry(number: int) -> Entry:
-            values = items[number].sound.to_json()
+            values = items[number].subject.to_json()
             values["output"], values["id"] = outputs[number], items[number].id
             return values
 
+        if not self.entries:
+            yield from map(entry, range(len(items)))
+            return
         numbers: dict[str | None, int] = {item.id: n for n, item in enumerate(items)}
-        for old in self._sounds:
+        for old in self.entries:
             number = numbers.pop(old.id, None)
             # A run that failed to renew a file leaves the earlier one in place.
             if number is None or (old.output and not outputs[number]):
-                yield marshal.loads(old.entry)
+                yield old.values()
             else:
                 yield entry(number)
         yield from map(entry, numbers.values())
@@ -80,16 +99,18 @@ class Manifest:
         if document["schema"] != SCHEMA:
             where = self._folder.shown
             raise UsageError(f"{where}: its manifest is from a newer carver; use another folder")
-        sounds, problems = document["sounds"], document["problems"]
-        if _are_all(sounds, _Earlier) and _are_all(problems, dict):
+        lists = {key: document[key] for key in ("sounds", "resources") if key in document}
+        problems = document["problems"]
+        if all(_are_all(each, Earlier) for each in lists.values()) and _are_all(problems, dict):
             self._is_own = all(isinstance(problem.get("source"), str) for problem in problems)
         if self._is_own:
-            self._sounds, self._problems = sounds, problems
+            self._lists |= lists
+            self._problems = problems
 
 
-def _compact(entry: Entry) -> Entry | _Earlier:
+def _compact(entry: Entry) -> Entry | Earlier:
     if all(isinstance(entry.get(key, 0), str | None) for key in ("id", "output")):
-        return _Earlier(entry["id"], entry["output"], marshal.dumps(entry))
+        return Earlier(entry["id"], entry["output"], marshal.dumps(entry))
     return entry
 
 

@@ -1,93 +1,133 @@
-"""Settles each sound's output path, before any filter applies."""
+"""Settles each output path, before any filter applies."""
 
 import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
-from carver.export.folder import WORK, OutputFolder
-from carver.export.names import Namer, is_safe, safe_folder, safe_part
-from carver.export.rendering import Mode, Rendering, rendering_of
+from carver.codecs.catalog import CODECS, depth
+from carver.export.forms import Form, Mode, Subject, form_of, shortfall
+from carver.export.names import Namer, folded, is_safe, safe_folder, safe_part
+from carver.export.rendering import stream_of
 from carver.export.template import Template
-from carver.model import Sound
-from carver.scanner.findings import audio_of
+from carver.model import Resource, Sound, place_of, revised, stem_of
+from carver.parsing.audio import audio_of
+from carver.signatures.registry import Registry
 
-MANIFEST, PAGE = "manifest.json", "index.html"
+MANIFEST, PAGE, WORK = "manifest.json", "index.html", ".carver"
 _DEEPEST = 64  # `safe_folder` makes no path deeper
+
+Blocked = Callable[[str, bool], bool]  # (path, as a folder) -> something on disk is in the way
 
 
 class Item(NamedTuple):
-    sound: Sound
-    id: str  # the same on every run for this sound in this form
+    subject: Subject
+    id: str  # the same on every run for this subject in this form
     output: str
-    rendering: Rendering
+    form: Form
 
 
-def plan(
-    sounds: Sequence[Sound],
-    selected: Callable[[Sound], bool],
-    mode: Mode,
-    template: Template | None,
-    folder: OutputFolder,
-    earlier: dict[str, str],
-) -> list[Item]:
-    """`earlier` has the paths that earlier runs gave out, by id. Those sounds keep them."""
-    namer = Namer(folder.blocks)
-    earlier = _usable(earlier, folder)
-    for path in (MANIFEST, PAGE, WORK, *earlier.values()):
-        namer.reserve(path)
-    real = _RealFolders()
+def drafts(subjects: Iterable[Subject], mode: Mode, template: Template | None) -> list[Item]:
+    """Each with the path that it would have if nothing else wanted that."""
+    real = RealFolders()
     counts: dict[str, int] = {}
-    wanted = []
-    for sound in sounds:
-        rendering = rendering_of(audio_of(sound), mode)
-        extension = rendering.extension
-        parts, stem = template.path(sound, extension) if template else (sound._folder, sound._stem)
-        parts, stem = safe_folder(parts), safe_part(stem, extension)
-        place = "/".join((*parts, stem + extension))
-        key = _hash(f"{real.resolve(sound.source)}\0{sound.member}\0{place}\0{rendering.action}")
+    items = []
+    for subject in subjects:
+        form = form_of(subject, mode)
+        parts, stem = place_of(subject), stem_of(subject)
+        if isinstance(subject, Resource):
+            stem = stem.removesuffix(form.extension)
+        else:
+            if warning := shortfall(audio_of(subject), mode, form):
+                subject = revised(subject, audio_of(subject), warnings=(*subject.warnings, warning))
+            if template:
+                parts, stem = template.path(subject, form.extension)
+        place = "/".join((*safe_folder(parts), safe_part(stem, form.extension) + form.extension))
+        action = "unpack" if mode == "unpack" else form.action
+        key = identity(real.resolve(subject.source), subject.member, place, action)
         if repeats := counts.get(key, 0):
             counts[key], key = repeats + 1, _hash(f"{key} {repeats}")
         else:
             counts[key] = 1
-        # Folders choose first, so that only a file is ever renamed for one.
-        wanted.append((key, namer.folder(parts) + stem, rendering))
-    items = []
-    for sound, (key, path, rendering) in zip(sounds, wanted, strict=True):
-        output = earlier.get(key) or namer.file(path, rendering.extension)
-        if selected(sound):
-            items.append(Item(sound, key, output, rendering))
+        items.append(Item(subject, key, place, form))
+    return _parts_apart(items) if mode == "unpack" else items
+
+
+def _parts_apart(items: list[Item]) -> list[Item]:
+    """A member keeps its own name, so what is carved from it needs a folder of another."""
+    files = {folded(item.output) for item in items}
+
+    @cache
+    def apart(folder: str) -> str:
+        above, slash, name = folder.rpartition("/")
+        path = (apart(above) if slash else "") + slash + name
+        return f"{path}~parts" if folded(folder) in files else path
+
+    for number, item in enumerate(items):
+        above, slash, name = item.output.rpartition("/")
+        if slash and apart(above) != above:
+            items[number] = item._replace(output=f"{apart(above)}/{name}")
     return items
 
 
-def stamp_of(sound: Sound) -> str:
-    """Changes when the source does, or the options that decide the samples."""
-    audio = audio_of(sound)
-    size, modified = audio.stream.store.origin
-    codec, channels, rate, block, *_, steps = audio.encoding
-    place = f"{audio.stream.start}+{audio.stream.size}"
-    return f"{size}@{modified} {place} {codec}/{steps}/{channels}/{rate}/{block}"
+def settle(items: list[Item], earlier: Mapping[str, str], blocked: Blocked) -> None:
+    """Give `items` distinct paths. `earlier` has those that earlier runs gave out, by id."""
+    namer = Namer(blocked)
+    earlier = usable(earlier, blocked)
+    for path in (MANIFEST, PAGE, WORK, *earlier.values()):
+        namer.reserve(path)
+    # Folders choose first, so that only a file is ever renamed for one.
+    folders = {
+        above: namer.folder(above.split("/") if above else ())
+        for above in dict.fromkeys(item.output.rpartition("/")[0] for item in items)
+    }
+    for number, item in enumerate(items):
+        if not (output := earlier.get(item.id)):
+            above, _, name = item.output.rpartition("/")
+            extension = item.form.extension
+            output = namer.file(folders[above] + name.removesuffix(extension), extension)
+        if output != item.output:
+            items[number] = item._replace(output=output)
+
+
+def identity(real_source: str, member: str | None, place: str, action: str) -> str:
+    return _hash(f"{real_source}\0{member}\0{place}\0{action}")
+
+
+def stamp_of(item: Item, registry: Registry) -> str:
+    """Changes when the source does, the options that decide the samples, or carver's decoding."""
+    subject, stream = item.subject, stream_of(item.subject)
+    size, modified = stream.store.origin
+    stamp = f"{size}@{modified} {stream.start}+{stream.size}"
+    if not isinstance(subject, Sound):
+        return stamp
+    how = audio_of(subject).encoding
+    stamp += f" {how.codec}/{how.steps}/{how.channels}/{how.sample_rate}/{how.block_size}"
+    revision = registry.by_id[subject.format].revision
+    if item.form.decodes and how.codec in CODECS:
+        revision += CODECS[how.codec].revision + (item.form.action == "flac" and depth(how) > 16)
+    return f"{stamp} r{revision}" if revision else stamp
 
 
 def _hash(text: str) -> str:
     return hashlib.blake2s(text.encode(errors="surrogatepass"), digest_size=8).hexdigest()
 
 
-def _usable(earlier: dict[str, str], folder: OutputFolder) -> dict[str, str]:
+def usable(earlier: Mapping[str, str], blocked: Blocked) -> dict[str, str]:
     """A path from a file that anyone could edit must still be one that carver would make."""
 
     def is_usable(path: str, as_folder: bool) -> bool:
         above, slash, name = path.rpartition("/")
         if path.count("/") > _DEEPEST or path.lower() == WORK or not is_safe(name):
             return False
-        return (not slash or is_usable_folder(above)) and not folder.blocks(path, as_folder)
+        return (not slash or is_usable_folder(above)) and not blocked(path, as_folder)
 
     is_usable_folder = cache(lambda path: is_usable(path, True))
     return {key: path for key, path in earlier.items() if is_usable(path, False)}
 
 
-class _RealFolders(dict[str, str]):
+class RealFolders(dict[str, str]):
     def __missing__(self, path: str) -> str:
         return self.setdefault(path, os.path.realpath(path))
 

@@ -1,89 +1,121 @@
-"""Turns one sound into the bytes of one file."""
+"""Turns one sound or resource into the bytes of one file."""
 
 from __future__ import annotations
 
 import os
+import zlib
 from collections.abc import Iterable, Iterator
-from typing import Literal, NamedTuple, TypeAlias
 
 from carver import progress
-from carver.codecs.catalog import unit_size
+from carver.codecs.catalog import depth, unit_size
 from carver.errors import DecodeError
 from carver.export import headers
-from carver.model import Samples
-from carver.parsing.audio import Audio, Decoding
+from carver.export.forms import WAV_WIDTHS, Action, Subject
+from carver.model import Resource, Samples, content_of, stem_of
+from carver.parsing.audio import Audio, audio_of
+from carver.parsing.decoding import Decoding
+from carver.sources.compressed import Compressed
+from carver.sources.view import View
 from carver.text import counted
 
-Action: TypeAlias = Literal["wav", "flac", "copy", "wrap"]
-Mode: TypeAlias = Literal["auto", "wav", "flac", "carve", "bare"]
-
-_WRAPPERS = {"adpcm_ms": ".wav", "adpcm_ima_qt": ".aifc", "adpcm_psx": ".vag"}
-_WAV_WIDTHS = {"pcm_u8": 1, "pcm_s16le": 2, "pcm_s24le": 3, "pcm_s32le": 4}
 _CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
+_BAD_CHECKSUM = "is damaged: its checksum in the archive is wrong; get a fresh copy"
+
+Rendered = tuple[os.stat_result, str | None]  # the file, and the damage that was met
 
 
-class Rendering(NamedTuple):
-    action: Action
-    extension: str
-    size: int  # of the file; a generous guess for FLAC
-
-    @property
-    def decodes(self) -> bool:
-        return self.action in ("wav", "flac")
+def stream_of(subject: Subject) -> View:
+    held = content_of(subject) if isinstance(subject, Resource) else audio_of(subject)
+    stream: View = held.stream
+    return stream
 
 
-def rendering_of(audio: Audio, mode: Mode) -> Rendering:
-    codec, channels = audio.encoding[:2]
-    if mode == "carve" and not audio.extension and (codec in _WRAPPERS or codec in _WAV_WIDTHS):
-        return Rendering("wrap", _WRAPPERS.get(codec, ".wav"), audio.stream.size + 128)
-    is_finished = audio.playable and mode == "auto"
-    is_finished |= audio.playable and (mode, codec) == ("wav", "pcm_s16le")
-    if mode in ("carve", "bare") or audio.payload is None or is_finished:
-        return Rendering("copy", audio.extension or ".bin", audio.stream.size)
-    size = 44 + (audio.frames or 0) * channels * 2
-    if mode == "flac" and channels <= 8:
-        return Rendering("flac", ".flac", size * 3 // 4)
-    return Rendering("wav", ".wav", size)
+def render_subject(subject: Subject, action: Action, path: str, source: str) -> Rendered:
+    """`source` is the file to credit, in a FLAC's tags."""
+    if isinstance(subject, Resource):
+        content = content_of(subject)
+        copy = _Copy(content.stream, content.checksum)
+        status = _write_file(path, copy)
+        store = content.stream.store
+        is_whole_member = isinstance(store, Compressed) and store.size == content.stream.size
+        return status, _BAD_CHECKSUM if is_whole_member and not store.verify()[1] else copy.damage
+    credit = f"{source}/{subject.member}" if subject.member else source
+    return render(audio_of(subject), action, path, (stem_of(subject), credit))
 
 
-def render(
-    audio: Audio, action: Action, path: str, credits: tuple[str, str]
-) -> tuple[os.stat_result, str | None]:
-    """Write the file. Also gives the damage that was met, if the file is still worth having.
-
-    `credits` are the name and the source, for a FLAC's tags.
-    """
-    samples = _Salvage(audio)
+def render(audio: Audio, action: Action, path: str, credits: tuple[str, str]) -> Rendered:
+    """`credits` are the name and the source, for a FLAC's tags."""
+    copy, encoding = _Copy(audio.stream, audio.checksum), audio.encoding
+    # libsndfile writes only 16 and 24 bits, so other FLACs are copied, which keeps their depth.
+    is_odd_flac = action == encoding.codec == "flac" and encoding.bits not in (16, 24)
+    if action == "copy" or is_odd_flac:
+        return _write_file(path, _after(audio.header * (action != "copy"), copy)), copy.damage
+    samples = _Salvage(audio, wide=action == "flac" and depth(encoding) > 16)
     if action == "flac":
         from carver.export.flac import write_flac
 
-        write_flac(path, samples, audio.encoding, *credits)
-        return os.stat(path), samples.damage
-    descriptor = os.open(path, _CREATE, 0o666)
-    try:
-        if action == "wav":
-            _write_wav(descriptor, audio, samples)
-        else:
-            for piece in audio.stream.pieces() if action == "copy" else _wrapped(audio):
-                _write(descriptor, piece)
-                progress.advance(len(piece))
-        if os.name != "nt":
-            return os.fstat(descriptor), samples.damage
-    finally:
-        os.close(descriptor)
-    return os.stat(path), samples.damage  # Windows sets the time on closing
+        write_flac(path, samples, encoding, *credits)
+        status = os.stat(path)
+    elif action == "wav":
+        status = _write_file(path, _wav(audio, samples))
+    else:
+        status = _write_file(path, _counted(stored_pieces(audio, action)))
+    for _ in copy if audio.checksum is not None else ():
+        pass
+    return status, copy.damage or samples.damage
+
+
+def stored_pieces(audio: Audio, action: Action) -> Iterable[bytes]:
+    """The file, for the actions that decode nothing."""
+    if action == "rewrap":
+        assert audio.rewrap
+        return audio.rewrap.ready(audio).pieces(audio)
+    if action == "wrap" and not audio.header:
+        return _wrapped(audio)
+    return _after(audio.header if action == "wrap" else b"", audio.stream.pieces())
+
+
+def _after(header: bytes, pieces: Iterable[bytes]) -> Iterator[bytes]:
+    if header:
+        yield header
+    yield from pieces
+
+
+def _counted(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    for piece in pieces:
+        yield piece
+        progress.advance(len(piece))
+
+
+class _Copy:
+    """A stream's bytes, checked against its archive's checksum as they pass."""
+
+    def __init__(self, stream: View, checksum: int | None) -> None:
+        self._stream = stream
+        self._checksum = checksum
+        self.damage: str | None = None
+
+    def __iter__(self) -> Iterator[bytes]:
+        checksum = 0
+        for piece in _counted(self._stream.pieces()):
+            yield piece
+            if self._checksum is not None:
+                checksum = zlib.crc32(piece, checksum)
+        if self._checksum not in (None, checksum):
+            self.damage = _BAD_CHECKSUM
 
 
 class _Salvage:
     """A sound's samples as far as they decode."""
 
-    def __init__(self, audio: Audio) -> None:
+    def __init__(self, audio: Audio, wide: bool) -> None:
         self._audio = audio
+        self._wide = wide
         self.frames = 0
         self.damage: str | None = None
 
     def __iter__(self) -> Iterator[Samples]:
-        decoding = Decoding(self._audio)
+        decoding = Decoding(self._audio, wide=self._wide)
         try:
             for samples in decoding:
                 self.frames += len(samples)
@@ -101,27 +133,40 @@ class _Salvage:
             self.damage = f"has {counted(decoding.damaged_blocks, 'damaged block')}"
 
 
-def _write(descriptor: int, data: bytes | memoryview) -> None:
-    while (written := os.write(descriptor, data)) < len(data):
-        data = data[written:]
+class _Header(bytes):
+    """A piece that takes the place of the file's first bytes."""
 
 
-def _write_wav(descriptor: int, audio: Audio, samples: _Salvage) -> None:
+def _write_file(path: str, pieces: Iterable[bytes | memoryview]) -> os.stat_result:
+    descriptor = os.open(path, _CREATE, 0o666)
+    try:
+        for piece in pieces:
+            if type(piece) is _Header:
+                os.lseek(descriptor, 0, os.SEEK_SET)
+            while (written := os.write(descriptor, piece)) < len(piece):
+                piece = piece[written:]
+        if os.name != "nt":
+            return os.fstat(descriptor)
+    finally:
+        os.close(descriptor)
+    return os.stat(path)  # Windows sets the time on closing
+
+
+def _wav(audio: Audio, samples: _Salvage) -> Iterator[bytes | memoryview]:
     encoding, expected = audio.encoding, audio.frames or 0
     wide = headers.needs_rf64(expected * encoding.channels * 2)
     header: bytes | None = headers.pcm_wav(encoding, expected, wide=wide)
     for piece in samples:
-        raw = piece.astype("<i2", copy=False).data.cast("B")
-        _write(descriptor, header + raw if header else raw)  # most sounds take one write
+        raw = piece.astype("<i2", order="C", copy=False).data.cast("B")
+        yield header + raw if header else raw  # most sounds take one write
         header = None
-    loop = (
-        headers.loop_chunk(audio.tags, encoding.sample_rate, samples.frames) if audio.tags else b""
-    )
+    loop = b""
+    if audio.tags:
+        loop = headers.loop_chunk(audio.tags, encoding.sample_rate, samples.frames)
     if loop or samples.frames != expected:
-        _write(descriptor, loop)
-        os.lseek(descriptor, 0, os.SEEK_SET)
+        yield loop
         final = headers.pcm_wav(encoding, samples.frames, wide=wide)
-        _write(descriptor, headers.with_trailer(final, loop))
+        yield _Header(headers.with_trailer(final, loop))
 
 
 def _wrapped(audio: Audio) -> Iterable[bytes]:
@@ -137,6 +182,6 @@ def _wrapped(audio: Audio) -> Iterable[bytes]:
         yield headers.vag(encoding, size, (audio.name or "").removeprefix("SNDD"))
     else:
         stream = stream.part(0, size := frames * unit_size(encoding))
-        yield headers.pcm_wav(encoding, frames, _WAV_WIDTHS[encoding.codec])
+        yield headers.pcm_wav(encoding, frames, WAV_WIDTHS[encoding.codec])
     yield from stream.pieces()
     yield bytes(size - stream.size + (size % 2 if encoding.codec != "adpcm_psx" else 0))

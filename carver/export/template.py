@@ -5,7 +5,7 @@ import string
 from typing import Any
 
 from carver.errors import UsageError
-from carver.model import Sound
+from carver.model import Sound, place_of, stem_of
 
 _KEYS = (
     *("source", "member", "name", "format", "codec", "offset", "size", "channels"),
@@ -13,7 +13,7 @@ _KEYS = (
 )
 _TAGS = (
     *("label", "subtitle", "location", "dialog", "platform", "level", "instance", "index"),
-    *("ticks", "track", "prefix", "loop_start", "loop_end"),
+    *("ticks", "track", "prefix", "loop_start", "loop_end", "language", "title", "id"),
 )
 _NUMBERS = (
     *("offset", "size", "channels", "sample_rate", "frames", "level", "instance", "index"),
@@ -39,8 +39,8 @@ class Template:
 
     def path(self, sound: Sound, extension: str) -> tuple[tuple[str, ...], str]:
         """The folders and the stem. Only the template's own slashes and paths make folders."""
-        values = {**sound.tags, **sound.to_json(), "folder": "/".join(sound._folder)}
-        values["name"] = sound._stem
+        values = {**sound.tags, **sound.to_json(), "folder": "/".join(place_of(sound))}
+        values["name"] = stem_of(sound)
         parts = [""]
         for literal, key, spec in self._pieces:
             value = "" if key is None or values.get(key) is None else format(values[key], spec)
@@ -51,7 +51,7 @@ class Template:
         stem = parts[-1]
         if stem.lower().endswith(extension):
             stem = stem[: -len(extension)]
-        return tuple(part for part in parts[:-1] if part not in ("", ".")), stem or sound._stem
+        return tuple(part for part in parts[:-1] if part not in ("", ".")), stem or stem_of(sound)
 
 
 def _checked(key: str, spec: str, conversion: str | None) -> str:

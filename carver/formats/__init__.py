@@ -1,1 +1,1 @@
-"""Sound formats: one module each, turning a header into a description of its audio."""
+"""One package or module for each maker, engine or platform. None imports another."""

@@ -1,25 +1,47 @@
-"""A parser's description of one sound, and its decoding."""
+"""A parser's description of one sound."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple, cast
 
 from carver.codecs import catalog
-from carver.errors import DecodeError, UsageError
-from carver.model import Encoding, Extent, Samples, Tags
+from carver.model import Encoding, Extent, Samples, Sound, Tags, decodable_of
 from carver.parsing.checks import Empty, Rejected, require_decodable
 from carver.parsing.context import Context
-from carver.sources.files import close_files
-from carver.sources.view import CHUNK_SIZE, View
+from carver.sources.view import View
 
 NO_LENGTH = "The format gives no length, so the end is a guess."
 
 
+@dataclass(frozen=True)
+class Rewrap:
+    """Moves a bank's packets into an ordinary file, without decoding them.
+
+    This base is for a payload that is such a file already.
+    """
+
+    extension: str
+
+    is_ready: ClassVar[bool] = True
+
+    def ready(self, audio: Audio) -> Rewrap:
+        """One that serves every sound with an equal Rewrap, or a DecodeError. Not for the scan."""
+        return self
+
+    def load(self) -> None:
+        """Load any kernels, so that workers need not."""
+
+    def pieces(self, audio: Audio) -> Iterator[bytes]:
+        assert audio.payload
+        return audio.payload.pieces()
+
+
 class Audio(NamedTuple):
     stream: View  # the stored bytes, which `carve` writes
-    payload: View | None  # what the decoder reads; None if carver has no decoder for it
+    payload: View | None  # what the decoder or `rewrap` reads; None if carver has no decoder
     encoding: Encoding  # an empty codec, or a zero, stands for unknown
     frames: int | None
     extension: str  # of the carved stream; empty if it has no header of its own
@@ -30,60 +52,22 @@ class Audio(NamedTuple):
     playable: bool = False  # players open it as it is, so `extract` copies it
     span: int | None = None  # the bytes of the input that it takes, if not the stream's size
     sure: int | None = None  # no other sound starts in this many bytes, if not in all its span
+    size_may_lie: bool = False  # writers of this format are known to overstate it
+    header: bytes = b""  # what the stream needs before it to stand alone
+    rewrap: Rewrap | None = None
+    layers: tuple[Audio, ...] = ()  # streams whose channels, side by side, are its own
+    keys: tuple[Hashable, ...] = ()  # under which labels for it may be found
+    remark: tuple[Literal["error", "notice"], str] | None = None  # a problem about it
+    checksum: int | None = None  # the CRC-32 that its archive gives for the stream
 
     def chunks(self, frames: int | None) -> Iterator[Samples]:
-        if frames is not None and frames < 1:
-            raise UsageError("a chunk must have at least one frame")
-        return self._chunks(frames)
+        from carver.parsing.decoding import chunks
 
-    def _chunks(self, frames: int | None) -> Iterator[Samples]:
-        try:
-            for piece in Decoding(self, frames):
-                step = frames or len(piece)
-                for start in range(0, len(piece), step):
-                    yield piece[start : start + step]
-        finally:
-            close_files()
+        return chunks(self, frames)
 
 
-class Decoding:
-    """The samples of a sound, in pieces of about `frames`, or of a size that suits the cache."""
-
-    def __init__(self, audio: Audio, frames: int | None = None) -> None:
-        self._audio = audio
-        self._frames = frames
-        self.damaged_blocks = 0
-
-    def __iter__(self) -> Iterator[Samples]:
-        payload, encoding, left = self._audio[1:4]
-        if payload is None:
-            self._audio.stream.read(0, 1)  # a missing file is the better reason
-            raise DecodeError(f"carver has no decoder for {encoding.codec or 'this codec'}")
-        if encoding.codec in catalog.LIBRARY_CODECS:
-            from carver.codecs import library
-
-            yield from library.decode(payload.read, payload.size, encoding, left)
-            return
-        assert left is not None
-        unit = catalog.unit_size(encoding)
-        units = max(CHUNK_SIZE // unit, 1)
-        if self._frames:
-            units = min(units, -(-self._frames // max(catalog.frame_count(encoding, unit), 1)))
-        decoder = catalog.decoder(encoding, payload.pieces)
-        for data in payload.pieces(units * unit):
-            samples = decoder.decode(data)[:left]
-            left -= len(samples)
-            self.damaged_blocks = decoder.damaged_blocks
-            if len(samples):
-                yield samples
-
-
-def load_kernels(audios: Iterable[Audio]) -> None:
-    """Load or compile each codec once, here, rather than in every worker."""
-    for encoding in {a.encoding.codec: a.encoding for a in audios if a.payload}.values():
-        if encoding.codec in catalog.CODECS:
-            lead = catalog.CODECS[encoding.codec].lead
-            catalog.decoder(encoding, tuple).decode(bytes(lead + catalog.unit_size(encoding)))
+def audio_of(sound: Sound) -> Audio:
+    return cast(Audio, decodable_of(sound))
 
 
 @lru_cache(maxsize=256)
@@ -127,3 +111,35 @@ def headerless(stream: View, encoding: Encoding, **details: Any) -> Audio:
     return Audio(
         stream, stream, encoding, catalog.stream_frames(encoding, stream.size), "", **details
     )
+
+
+def trimmed(audio: Audio, declared: int) -> Audio:
+    """End a sound at the count that its header declares. A block too few is no damage."""
+    frames = audio.frames or 0
+    if 0 < declared <= frames:
+        return audio._replace(frames=declared)
+    block = catalog.frame_count(audio.encoding, catalog.unit_size(audio.encoding))
+    if declared - frames <= block or audio.extent != "exact":
+        return audio
+    warning = f"The header declares {declared:,} frames, but the data holds {frames:,}."
+    return audio._replace(warnings=(*audio.warnings, warning))
+
+
+def undecodable(audio: Audio, reason: str) -> Audio:
+    """A sound that can only be copied as it is stored. `reason` has no full stop."""
+    return audio._replace(
+        payload=None,
+        rewrap=None,
+        warnings=(*audio.warnings, f"{reason[0].upper()}{reason[1:]}, so it is copied as stored."),
+        remark=("notice", f"not decoded: {reason}"),
+    )
+
+
+def lacking_codec(audio: Audio) -> Audio:
+    return undecodable(audio, f"carver has no decoder for {audio.encoding.codec} (try vgmstream)")
+
+
+def loop_tags(start: int, end: int, frames: int | None) -> Tags:
+    """`end` is the frame after the loop."""
+    end = min(end, frames or end)
+    return {"loop_start": start, "loop_end": end} if 0 <= start < end else {}

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from carver.model import Extent
 from carver.sources.source import Source
+from carver.sources.view import View
 from carver.text import decode_name
 
 
@@ -12,6 +13,8 @@ class Options(NamedTuple):
     wss_steps: str = "auto"
     oni_platform: str = "auto"
     deep: bool = False
+    resources: bool = False  # account for every file and member, audio or not
+    sounds: bool = True  # False where only the resources are wanted
 
 
 class Context(NamedTuple):
@@ -26,6 +29,10 @@ class Context(NamedTuple):
         if not self.bounded:
             return "estimated"
         return "truncated" if self.source.cut_short else "exact"
+
+    def offset_of(self, data: View) -> int:
+        """Where a part of the source begins in it."""
+        return data.start - self.source.data.start
 
     def text(self, raw: bytes) -> str:
         """A text field, up to its first NUL."""

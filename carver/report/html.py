@@ -9,8 +9,9 @@ from typing import Any
 
 import jinja2
 
+from carver.model import stem_of
 from carver.report import summary
-from carver.report.inventory import Inventory, Spans, folder_of
+from carver.report.inventory import Inventory, Spans, folder_of, setting_of
 from carver.sources.view import uncovered
 from carver.text import byte_size, clock, printable
 
@@ -27,7 +28,7 @@ def page_of(
     if waveforms:
         from carver.report import waveforms as drawing
 
-        outlines = drawing.outlines(found.sounds, found._jobs)
+        outlines = drawing.outlines(found.sounds, setting_of(found).jobs)
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     style = _asset("style.css")
     environment = jinja2.Environment(
@@ -39,11 +40,14 @@ def page_of(
     )
     environment.filters.update(byte_size=byte_size, clock=clock)
     return environment.from_string(_asset("page.html")).generate(
-        title=found._title,
+        title=setting_of(found).title,
         figures=found.figures,
         problems=found.problems,
         tables=summary.tables(found),
-        maps=(_map(found._spans[row["source"]], row["size"]) for row in found.figures["files"]),
+        maps=(
+            _map(setting_of(found).spans[row["source"]], row["size"])
+            for row in found.figures["files"]
+        ),
         most_rows=_MOST_ROWS,
         map_width=_MAP_WIDTH,
         playable=outputs is not None,
@@ -79,7 +83,7 @@ def _records(
     group_of = {n: number + 1 for number, group in enumerate(groups) for n in group["sounds"]}
     for number, sound in enumerate(found.sounds):
         values = sound.to_json()
-        values["name"] = printable(sound._stem)
+        values["name"] = printable(stem_of(sound))
         values["duration"] = sound.duration and round(sound.duration, 3)
         yield [
             *(values[key] for key in ("name", "source", "member", "offset", "format", "codec")),

@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from carver.model import ScanResult, Sound
-from carver.scanner.findings import audio_of
+from carver.model import ScanResult, Sound, coverage_of, place_of
+from carver.parsing.audio import audio_of
+from carver.report import accounts
 from carver.scanner.survey import Survey
+from carver.signatures.registry import Signature
 from carver.sources.view import uncovered
 from carver.text import valid_unicode
 
@@ -19,14 +21,35 @@ Row = dict[str, Any]
 Spans = list[tuple[int, int]]
 
 
+class Setting(NamedTuple):
+    """What the renderings need besides the figures."""
+
+    title: str
+    paths: Sequence[str]
+    spans: Mapping[str, Spans]  # where audio lies in each of `files`
+    jobs: int
+
+    def relative(self, source: str) -> str:
+        """A file's path below the PATH that it was found by."""
+        for path in map(valid_unicode, self.paths):
+            if source == path:
+                return os.path.basename(os.path.abspath(path))
+            if source.startswith(folder := os.path.join(path, "")):
+                above = os.path.basename(os.path.abspath(path)) + "/" if len(self.paths) > 1 else ""
+                return above + source[len(folder) :].replace(os.sep, "/")
+        return source
+
+
+def setting_of(found: Inventory) -> Setting:
+    return found._setting
+
+
 @dataclass(frozen=True)
 class Inventory(ScanResult):
     """A scan with its figures, which docs/json.md explains."""
 
     figures: Mapping[str, Any]
-    _title: str = field(repr=False)
-    _spans: Mapping[str, Spans] = field(repr=False)  # where audio lies in each of `files`
-    _jobs: int = field(repr=False, compare=False)
+    _setting: Setting = field(repr=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         return {**super().to_json(), **self.figures}
@@ -44,8 +67,11 @@ def take_inventory(found: ScanResult, survey: Survey, paths: Sequence[str], jobs
     archives = {s.source for s in survey.sounds if s.member or s.offset != 0}
     archives |= {source for source, ranges in spans.items() if len(ranges) > 1}
     mapped = {name: size for name, size in sizes.items() if name in archives or size >= LARGE_FILE}
+    unexplained = accounts.unexplained_by_file(survey)
+    totals = {"files": len(sizes), "file_bytes": sum(sizes.values())}
     figures = {
-        "totals": {**_total(sounds), "files": len(sizes), "file_bytes": sum(sizes.values())},
+        "totals": {**_total(sounds), **totals, "unexplained_bytes": unexplained.total()},
+        "by_kind": accounts.by_kind(survey),
         "by_format": _totals_by(sounds, lambda sound: sound.format),
         "by_codec": _totals_by(sounds, lambda sound: sound.codec),
         "by_sample_rate": _totals_by(sounds, lambda sound: sound.sample_rate),
@@ -54,20 +80,24 @@ def take_inventory(found: ScanResult, survey: Survey, paths: Sequence[str], jobs
             (sound for sound in sounds if sound.source in archives),
             lambda sound: valid_unicode(sound.source),
         ),
-        "games": _games(survey),
+        "games": sorted({game for each in _met(survey) for game in each.games}),
+        "engines": sorted({each.engine for each in _met(survey)} - {""}),
         "duplicates": _duplicates(sounds, jobs),
         "truncated": [n for n, sound in enumerate(sounds) if sound.extent == "truncated"],
         "guessed": [n for n, s in enumerate(sounds) if s.warnings or s.extent == "estimated"],
-        "files": _coverage(mapped, spans),
+        "files": _coverage(mapped, spans, unexplained),
+        "unexplained": accounts.unexplained(survey.unknowns),
+        "not_opened": accounts.not_opened(found.problems),
     }
     kept = {valid_unicode(name): spans.get(name, []) for name in mapped}
     title = ", ".join(os.path.basename(os.path.abspath(path)) or path for path in paths)
-    return Inventory(sounds, found.problems, figures, title, kept, jobs)
+    setting = Setting(title, paths, kept, jobs)
+    return Inventory(sounds, found.problems, figures, setting, _coverage=coverage_of(found))
 
 
 def folder_of(sound: Sound) -> str:
     """Its folder in a mirror of the install, where an archive is a folder too."""
-    return valid_unicode("/".join(sound._folder)) or "."
+    return valid_unicode("/".join(place_of(sound))) or "."
 
 
 def _total(sounds: Sequence[Sound]) -> Row:
@@ -86,14 +116,13 @@ def _totals_by(sounds: Iterable[Sound], key: Callable[[Sound], str | int | None]
     return sorted(rows, key=lambda row: -row["count"])
 
 
-def _games(survey: Survey) -> list[str]:
+def _met(survey: Survey) -> list[Signature]:
     met = survey.containers | {sound.format for sound in survey.sounds}
-    entries = (each for each in survey.registry.signatures if each.id in met)
-    return sorted({game for each in entries for game in each.games})
+    return [each for each in survey.registry.signatures if each.id in met]
 
 
 def _duplicates(sounds: Sequence[Sound], jobs: int) -> list[Row]:
-    from carver.scanner.duplicates import duplicate_groups
+    from carver.results.duplicates import duplicate_groups
 
     rows: list[Row] = []
     for group in duplicate_groups(sounds, jobs):
@@ -103,7 +132,9 @@ def _duplicates(sounds: Sequence[Sound], jobs: int) -> list[Row]:
     return sorted(rows, key=lambda row: -row["wasted_bytes"])
 
 
-def _coverage(sizes: Mapping[str, int], spans: Mapping[str, Spans]) -> list[Row]:
+def _coverage(
+    sizes: Mapping[str, int], spans: Mapping[str, Spans], unexplained: Mapping[str, int]
+) -> list[Row]:
     rows: list[Row] = []
     for source, size in sizes.items():
         other = sum(end - start for start, end in uncovered(spans.get(source, ()), 0, size))
@@ -113,6 +144,7 @@ def _coverage(sizes: Mapping[str, int], spans: Mapping[str, Spans]) -> list[Row]
                 "size": size,
                 "audio_bytes": size - other,
                 "unidentified_bytes": other,
+                "unexplained_bytes": min(unexplained.get(source, 0), other),
             }
         )
     return sorted(rows, key=lambda row: -row["unidentified_bytes"])

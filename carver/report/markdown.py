@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from carver.report import summary
-from carver.report.inventory import Inventory
+from carver.report.inventory import Inventory, setting_of
 from carver.text import printable
 
 _MOST_ROWS = 50
@@ -13,7 +13,7 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def document(found: Inventory) -> Iterator[str]:
-    yield f"# Sounds in {_text(found._title)}\n"
+    yield f"# Sounds in {_text(setting_of(found).title)}\n"
     for line in summary.overview(found):
         yield f"\n{_text(line)}\n"
     for key, table in summary.tables(found).items():

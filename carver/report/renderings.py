@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from itertools import chain
 
 from carver.errors import UsageError
-from carver.model import Sound
+from carver.model import Sound, document
 from carver.report import markdown, spreadsheet
 from carver.report.inventory import Inventory
 from carver.text import json_lines
@@ -20,7 +20,9 @@ def _html(found: Inventory, waveforms: bool) -> Iterable[str]:
 
 
 def _json(found: Inventory, waveforms: bool) -> Iterable[str]:
-    return json_lines({**found._document(map(Sound.to_json, found.sounds)), **found.figures})
+    return json_lines(
+        document("sounds", map(Sound.to_json, found.sounds), found.problems) | {**found.figures}
+    )
 
 
 _RENDERERS: dict[str, Renderer] = {

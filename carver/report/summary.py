@@ -1,17 +1,17 @@
 """The inventory in words and tables, which the terminal, Markdown and the page all show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from carver.model import Problem, Sound
-from carver.report.inventory import Inventory, Row, folder_of
+from carver.model import Problem, Sound, path_of
+from carver.report.inventory import Inventory, Row, setting_of
 from carver.text import byte_size, clock, counted
 
 
 class Table(NamedTuple):
     title: str
     header: tuple[str, ...]
-    alignment: str  # < or > for each column
+    alignment: str  # < or > for each column, or / for a path, whose end says the most
     rows: list[tuple[str, ...]]
 
 
@@ -24,6 +24,13 @@ _GROUPS = {
 }
 
 
+_HINTS = {
+    "padding": "padding",
+    "plain": "plain data; try --deep",
+    "compressed": "compressed or encrypted",
+}
+
+
 def overview(found: Inventory) -> list[str]:
     figures, totals = found.figures, found.figures["totals"]
     lines = [
@@ -31,6 +38,10 @@ def overview(found: Inventory) -> list[str]:
         f" {byte_size(totals['bytes'])} of the {byte_size(totals['file_bytes'])}"
         f" in {counted(totals['files'], 'file')}."
     ]
+    if totals["unexplained_bytes"]:
+        lines.append(f"Nothing explains {byte_size(totals['unexplained_bytes'])}.")
+    if figures["engines"]:
+        lines.append(f"Engines and middleware: {', '.join(figures['engines'])}.")
     if figures["games"]:
         lines.append(f"Games, going by the formats: {'; '.join(figures['games'])}.")
     if groups := figures["duplicates"]:
@@ -45,38 +56,52 @@ def tables(found: Inventory) -> dict[str, Table]:
 
 
 def _tables(found: Inventory) -> Iterator[tuple[str, Table]]:
-    figures, sounds = found.figures, found.sounds
+    figures, sounds, relative = found.figures, found.sounds, setting_of(found).relative
+    rows: list[tuple[str, ...]]
+    rows = [(r["name"], f"{r['count']:,}", byte_size(r["bytes"])) for r in figures["by_kind"]]
+    yield "by_kind", Table("By kind", ("Kind", "Resources", "Size"), "<>>", rows)
     for key, noun in _GROUPS.items():
-        header = (noun, "Sounds", "Length", "Size")
-        yield key, Table(f"By {noun.lower()}", header, "<>>>", [*map(_total, figures[key])])
-    header = ("File", "Size", "Audio", "Unidentified")
-    yield "files", Table("Where to dig next", header, "<>>>", [*map(_coverage, figures["files"])])
+        rows = [_total(row, relative if key == "by_archive" else str) for row in figures[key]]
+        sides = "/>>>" if key in ("by_folder", "by_archive") else "<>>>"
+        yield key, Table(f"By {noun.lower()}", (noun, "Sounds", "Length", "Size"), sides, rows)
+    rows = [_coverage(row, relative) for row in figures["files"]]
+    yield "files", Table("Large files", ("File", "Size", "Audio", "Unidentified"), "/>>>", rows)
+    rows = [_unexplained(row, relative) for row in figures["unexplained"]]
+    header = ("File", "Unidentified", "Looks like")
+    yield "unexplained", Table("Where to dig next", header, "/><", rows)
+    rows = [(relative(r["source"]), f"{r['count']:,}", r["reason"]) for r in figures["not_opened"]]
+    yield "not_opened", Table("Not opened", ("First file", "Count", "Why"), "/><", rows)
     rows = [_duplicate(group, sounds) for group in figures["duplicates"]]
-    yield "duplicates", Table("Duplicates", ("First sound", "Copies", "Wasted"), "<>>", rows)
+    yield "duplicates", Table("Duplicates", ("First sound", "Copies", "Wasted"), "/>>", rows)
     rows = [(path_of(sounds[n]), clock(sounds[n].duration or 0)) for n in figures["truncated"]]
-    yield "truncated", Table("Truncated sounds", ("Sound", "What is left"), "<>", rows)
+    yield "truncated", Table("Truncated sounds", ("Sound", "What is left"), "/>", rows)
     rows = [(path_of(sounds[n]), " ".join(sounds[n].warnings)) for n in figures["guessed"]]
-    yield "guessed", Table("Guesses and repairs", ("Sound", "Warning"), "<<", rows)
-    rows = [(problem.severity, place_of(problem), problem.message) for problem in found.problems]
+    yield "guessed", Table("Guesses and repairs", ("Sound", "Warning"), "/<", rows)
+    rows = [
+        (p.severity, place_of_problem(p, relative(p.source)), p.message) for p in found.problems
+    ]
     yield "problems", Table("Problems", ("Severity", "File", "Message"), "<<<", rows)
 
 
-def path_of(sound: Sound) -> str:
-    return f"{folder_of(sound)}/{sound._stem}".removeprefix("./")
+def place_of_problem(problem: Problem, source: str = "") -> str:
+    source = source or problem.source
+    return f"{source} at {problem.offset:#x}" if problem.offset else source
 
 
-def place_of(problem: Problem) -> str:
-    return f"{problem.source} at {problem.offset:#x}" if problem.offset else problem.source
-
-
-def _total(row: Row) -> tuple[str, ...]:
+def _total(row: Row, shown: Callable[[str], str]) -> tuple[str, ...]:
     name = f"{row['name']:,} Hz" if isinstance(row["name"], int) else row["name"] or "unknown"
-    return name, f"{row['count']:,}", clock(row["duration"]), byte_size(row["bytes"])
+    return shown(name), f"{row['count']:,}", clock(row["duration"]), byte_size(row["bytes"])
 
 
-def _coverage(row: Row) -> tuple[str, ...]:
+def _coverage(row: Row, relative: Callable[[str], str]) -> tuple[str, ...]:
     share = f"{row['audio_bytes'] / max(row['size'], 1):.0%}"
-    return row["source"], byte_size(row["size"]), share, byte_size(row["unidentified_bytes"])
+    size, unexplained = byte_size(row["size"]), byte_size(row["unexplained_bytes"])
+    return relative(row["source"]), size, share, unexplained
+
+
+def _unexplained(row: Row, relative: Callable[[str], str]) -> tuple[str, ...]:
+    path = "/".join(filter(None, (relative(row["source"]), row["member"])))
+    return path, byte_size(row["bytes"]), _HINTS[row["hint"]]
 
 
 def _duplicate(group: Row, sounds: Sequence[Sound]) -> tuple[str, ...]:

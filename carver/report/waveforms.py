@@ -8,8 +8,8 @@ import numpy as np
 from carver import progress
 from carver.errors import CarverError
 from carver.model import Sound
-from carver.parsing.audio import Audio, Decoding, load_kernels
-from carver.scanner.findings import audio_of
+from carver.parsing.audio import Audio, audio_of
+from carver.parsing.decoding import Decoding, load_kernels
 from carver.sources.files import close_files
 from carver.workers.pool import batches, run_tasks
 from carver.workers.process import can_fork

@@ -2,125 +2,148 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple, Protocol
 
+from carver import progress
 from carver.errors import ReadError
+from carver.parsing import expansion
+from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
-from carver.parsing.results import Entry, Listing, Remark
-from carver.scanner import expansion
+from carver.parsing.context import Options
+from carver.parsing.results import Entry, Remark
+from carver.scanner import kinds
 from carver.scanner.attempts import Accepted
 from carver.scanner.findings import Findings
-from carver.scanner.members import Archive
+from carver.signatures.registry import HEAD
 from carver.sources.compressed import Compressed
 from carver.sources.source import Source
 from carver.text import counted
 
 MEMBER_COST = 1 << 17  # searching this many bytes takes as long as opening one member
+_STEP = 4 << 20
 _SMALLEST_SOUND = 20
 
 
-class Shard(NamedTuple):
-    """One of `total` runs of an archive's members, for workers to share a large one."""
-
-    number: int
-    total: int
-
-    @property
-    def is_first(self) -> bool:
-        return self.number == 0
-
-    @property
-    def is_last(self) -> bool:
-        return self.number == self.total - 1
+class Step(NamedTuple):
+    cost: int
+    run: Callable[[], None]
 
 
 class Scanner(Protocol):
     findings: Findings
+    options: Options
 
     def scan(self, source: Source) -> None: ...
 
-    def identify(self, source: Source) -> tuple[Accepted | None, list[Remark]]: ...
+    def identify(
+        self, source: Source, head: bytes
+    ) -> tuple[Accepted | None, dict[str, Remark]]: ...
 
-    def search(self, source: Source, ranges: Iterable[tuple[int, int]]) -> None: ...
+    def search(self, source: Source, ranges: Iterable[tuple[int, int]], shut: str) -> None: ...
+
+
+def verified(source: Source, findings: Findings) -> Source:
+    """A compressed member, checked against its checksum and cut to the part that expands."""
+    store = source.data.store
+    if (
+        source.stored is None
+        or not isinstance(store, Compressed)
+        or store.base is not source.stored
+    ):
+        return source
+    size, intact = store.verify()
+    if intact:
+        return source
+    is_short = size < store.size
+    if not source.cut_short:
+        fault = f"only {size:,} of its bytes expand" if is_short else "its checksum is wrong"
+        message = f"the compressed data is damaged ({fault}); get a fresh copy"
+        findings.problem(source, None, "error", message)
+    return source._replace(data=source.data.part(0, size), cut_short=is_short)
 
 
 class ArchiveWalk:
-    def __init__(self, scanner: Scanner, source: Source, listing: Listing) -> None:
+    def __init__(self, scanner: Scanner, archive: Archive, format: str) -> None:
         self._scanner = scanner
-        self._source = source
-        self._listing = listing
-        self._archive = Archive(source, listing)
-        self._repeated: dict[tuple[object, ...], Accepted | None] = {}
+        self._archive = archive
+        self._format = format
+        self._entries = archive.members.entries
+        self._repeats = self._repeats_past_allowance()
+        self._repeated: dict[Hashable, Accepted | None] = {}
 
-    def run(self, shard: Shard) -> None:
-        entries, space = self._listing.entries, self._listing.space
-        if shard.is_first:
-            for remark in (*self._listing.remarks, *self._cut_short()):
-                self._scanner.findings.problem(self._source, None, *remark)
-        sizes = [expansion.expanded_size(entry, self._listing) for entry in entries]
-        repeats = self._repeats_past_allowance(sizes)
-        total, done = sum(sizes) + MEMBER_COST * len(sizes), 0
-        for number, (entry, size) in enumerate(zip(entries, sizes, strict=True)):
-            is_mine = done * shard.total // total == shard.number
-            done += size + MEMBER_COST
-            if is_mine and size:
-                (self._repeat if number in repeats else self._member)(entry)
-        if shard.is_last:
-            rest = self._source._replace(data=space, disk_size=space.size * self._archive.share)
-            gaps = (gap for gap in self._archive.gaps() if gap[1] - gap[0] >= _SMALLEST_SOUND)
-            self._scanner.search(rest, gaps)
+    def steps(self) -> Iterator[Step]:
+        yield Step(1, self._note_cut_members)
+        first = cost = 0
+        for number, entry in enumerate(self._entries, 1):
+            cost += MEMBER_COST + (0 if entry.holds else self._archive.expanded_size(entry))
+            if cost >= _STEP or number == len(self._entries):
+                yield Step(cost, partial(self._members, range(first, number)))
+                first, cost = number, 0
+        if self._archive.members.search_gaps:
+            yield Step(1, self._gaps)
 
-    def _cut_short(self) -> list[Remark]:
-        size = self._listing.space.size
-        cut = [e for e in self._listing.entries if e.size and e.offset + e.size > size]
-        if not cut:
-            return []
-        message = f"{counted(len(cut), 'member')} cut short or missing, the first {cut[0].path}"
-        return [Remark("error", f"the archive ends early: {message}. Get a fresh copy")]
+    def _note_cut_members(self) -> None:
+        archive = self._archive
+        if cut := [entry for entry in self._entries if archive.present(entry) < entry.size]:
+            first = cut[0].path or archive.source.name
+            message = f"{counted(len(cut), 'member')} cut short or missing, the first {first}"
+            message = f"the archive ends early: {message}. Get a fresh copy"
+            self._scanner.findings.problem(archive.source, None, "error", message)
 
-    def _repeats_past_allowance(self, sizes: list[int]) -> set[int]:
+    def _gaps(self) -> None:
+        archive = self._archive
+        space, source = archive.members.space, archive.source
+        rest = source._replace(
+            data=space, disk_size=space.size * archive.share, depth=source.depth + 1, checksum=None
+        )
+        gaps = (gap for gap in archive.gaps() if gap[1] - gap[0] >= _SMALLEST_SOUND)
+        self._scanner.search(rest, gaps, self._format)
+
+    def _repeats_past_allowance(self) -> set[int]:
         """Discs store equal files once, so repeats are scanned in full while that is cheap."""
-        left = expansion.allowance(self._source)
-        if sum(sizes) <= left:
+        archive = self._archive
+        left = expansion.allowance(archive.disk_size, archive.source.depth)
+        if sum(map(archive.expanded_size, self._entries)) <= left:
             return set()
         seen, repeats = set(), set()
-        for number, entry in enumerate(self._listing.entries):
-            left -= sizes[number]
-            if left < 0 and entry[1:4] in seen:
+        for number, entry in enumerate(self._entries):
+            left -= archive.expanded_size(entry)
+            if left < 0 and expansion.range_of(entry) in seen:
                 repeats.add(number)
-            seen.add(entry[1:4])
+            seen.add(expansion.range_of(entry))
         return repeats
 
-    def _member(self, entry: Entry) -> None:
-        member = self._archive.member(entry)
-        if entry.packing and isinstance(store := member.data.store, Compressed):
-            try:
-                size, intact = store.verify()
-            except ReadError as error:
-                self._scanner.findings.problem(member, None, "error", str(error))
-                return
-            is_short = size < store.size
-            if not intact and not member.cut_short:
-                fault = (
-                    f"only {size:,} of its bytes expand" if is_short else "its checksum is wrong"
-                )
-                message = f"the compressed data is damaged ({fault}); get a fresh copy"
-                self._scanner.findings.problem(member, None, "error", message)
-            member = member._replace(data=member.data.part(0, size), cut_short=is_short)
-        self._scanner.scan(member)
+    def _members(self, numbers: range) -> None:
+        archive, options = self._archive, self._scanner.options
+        for number in numbers:
+            entry = self._entries[number]
+            is_empty = not archive.expanded_size(entry)
+            if is_empty or entry.is_stub or (entry.holds and not options.deep):
+                progress.advance(entry.size * archive.share)
+                if options.resources and not (is_empty and entry.size):
+                    member = archive.member(entry)
+                    kind, type = kinds.by_extension(member.extension)
+                    self._scanner.findings.resource(member, entry.holds or kind, type, None)
+            elif number in self._repeats:
+                self._repeat(entry)
+            else:
+                self._scanner.scan(archive.member(entry))
 
     def _repeat(self, entry: Entry) -> None:
         """List it again if it is a plain sound, which costs nothing more than its record."""
-        member = self._archive.member(entry)
-        if entry[1:4] not in self._repeated:
+        member, findings = self._archive.member(entry), self._scanner.findings
+        if (key := expansion.range_of(entry)) not in self._repeated:
             try:
-                self._repeated[entry[1:4]] = self._scanner.identify(member)[0]
+                self._repeated[key] = self._scanner.identify(member, member.data.head(HEAD))[0]
             except ReadError:
-                self._repeated[entry[1:4]] = None
-        accepted = self._repeated[entry[1:4]]
+                self._repeated[key] = None
+        accepted = self._repeated[key]
         if accepted and isinstance(accepted.result, Audio):
-            self._scanner.findings.found(member, accepted.signature, accepted.result, None)
+            findings.found(member, accepted.signature, accepted.result, None)
+            if self._scanner.options.resources:
+                findings.resource(member, "audio", accepted.signature.id, None)
         else:
             message = "left out: it repeats another member's bytes, past the limit on expansion"
-            self._scanner.findings.problem(member, None, "error", message)
+            findings.problem(member, None, "error", message)

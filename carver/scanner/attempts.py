@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from carver.errors import ReadError, cause
+from carver.parsing.audio import Audio
 from carver.parsing.checks import Damaged, Empty, OverLimit, Rejected
 from carver.parsing.context import Context, Options
-from carver.parsing.results import Remark, Result
-from carver.scanner.signatures import Candidate, Signature
+from carver.parsing.results import Index, Members, Remark, Result
+from carver.signatures.registry import Candidate, Signature
 from carver.sources.source import Source
 
 
@@ -15,6 +16,21 @@ class Accepted(NamedTuple):
     offset: int
     result: Result
     bounded: bool = False
+
+    @property
+    def end(self) -> int:
+        result = self.result
+        if isinstance(result, Audio) and result.span is None:
+            return self.offset + result.stream.size
+        return self.offset + (result.span or 0)
+
+    @property
+    def sure_end(self) -> int:
+        """Up to here no other hit counts."""
+        result = self.result
+        if isinstance(result, Audio | Index) and result.sure is not None:
+            return self.offset + result.sure
+        return self.end
 
 
 def attempt(
@@ -27,7 +43,14 @@ def attempt(
         return None
     except Exception as error:
         return _failure(signature, error)
+    if isinstance(result, Members) and not _is_whole(result):
+        return None  # its plain sounds are still found, and a false magic raises no alarm
     return Accepted(signature, start, result)
+
+
+def _is_whole(members: Members) -> bool:
+    size = members.space.size
+    return all(e.holder or not e.size or e.offset + e.size <= size for e in members.entries)
 
 
 def attempt_start(
@@ -35,7 +58,7 @@ def attempt_start(
 ) -> Accepted | Remark | None:
     """Parse the start of a source. `is_named` says that its extension fits the signature."""
     signature = candidate.signature
-    if not (candidate.fits_guard or is_named):
+    if not candidate.fits_guard and not (is_named and signature.kind != "notice"):
         return None
     bounded = is_named or source.in_game_archive
     try:
@@ -44,8 +67,10 @@ def attempt_start(
         return Remark("notice", f"an empty {signature.id} file: {reason}") if is_named else None
     except Rejected as reason:
         is_table = signature.kind in ("archive", "index") and candidate.fits_guard
-        if candidate.has_magic and (is_named or is_table):
-            return _failure(signature, Damaged(str(reason)))
+        if candidate.has_magic and (is_named or is_table) and signature.kind != "resource":
+            # What only a guard's misfit and a name speak for is more likely another format.
+            is_likely = candidate.fits_guard or signature.kind == "sound"
+            return _failure(signature, Damaged(str(reason))) if is_likely else None
         return None
     except Exception as error:
         return _failure(signature, error)

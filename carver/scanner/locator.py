@@ -1,112 +1,194 @@
-"""The scanner's rules: which hits count, where each sound ends, and what is searched."""
+"""The scanner's rules for one source: what it is, what is opened, and what is searched."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from functools import partial
 
 from carver import progress
 from carver.errors import cause
+from carver.parsing import expansion
+from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
-from carver.parsing.checks import MOST_ENTRIES
 from carver.parsing.context import Options
-from carver.parsing.results import Index, Listing, Remark, Skipped
-from carver.scanner import expansion, neighbours
-from carver.scanner.archives import ArchiveWalk, Shard
-from carver.scanner.attempts import Accepted, attempt, attempt_start
+from carver.parsing.results import Entry, Index, Indexed, Labels, Members, Remark
+from carver.scanner import kinds
+from carver.scanner.archives import ArchiveWalk, Step, verified
+from carver.scanner.attempts import Accepted, attempt_start
+from carver.scanner.extents import Blob, Fault
 from carver.scanner.findings import Findings
-from carver.scanner.matcher import matcher_for
-from carver.scanner.search import Search
-from carver.scanner.signatures import Registry
+from carver.scanner.neighbours import Claim, Neighbours
+from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Source
 from carver.sources.view import uncovered
-from carver.text import counted
 
-_MOST_PROBLEMS = 100  # from the search of one range
-_WHOLE = Shard(0, 1)
+_Ranges = list[tuple[int, int]]
+_Refusals = dict[str, Remark]  # by format
 
 
 class Locator:
     def __init__(self, registry: Registry, options: Options) -> None:
-        self._registry = registry
-        self._options = options
+        self.registry = registry
+        self.options = options
         self.findings = Findings()
         self.threads = 1
+        self._neighbours = Neighbours(registry, options)
 
-    def scan(self, source: Source, shard: Shard = _WHOLE) -> None:
-        """Find all that is in a source, or one shard's part of it if it is an archive."""
+    def scan(self, source: Source) -> None:
+        """Find all that is in a source."""
+        for step in self.steps(source):
+            self.take(source, step)
+
+    def take(self, source: Source, step: Step) -> None:
         try:
-            self._scan(source, shard)
+            step.run()
         except Exception as error:
-            if shard.is_first:
-                self.findings.problem(source, None, "error", cause(error))
+            self.findings.problem(source, None, "error", cause(error))
 
-    def identify(self, source: Source) -> tuple[Accepted | None, list[Remark]]:
+    def steps(self, source: Source) -> list[Step]:
+        """The work on a source. An archive's comes in many steps, which workers may share."""
+        try:
+            return self._steps(source)
+        except Exception as error:
+            return [Step(1, partial(self.findings.problem, source, None, "error", cause(error)))]
+
+    def identify(self, source: Source, head: bytes) -> tuple[Accepted | None, _Refusals]:
         """What the source begins with, and what is wrong with its beginning."""
         extension = source.extension
-        named = self._registry.named(source.name, extension)
-        remarks: list[Remark] = []
-        for candidate in self._registry.candidates(source.data, source.name, extension):
-            if remarks and not candidate.has_magic:
+        named = self.registry.named(source.name, extension)
+        refusals: _Refusals = {}
+        for candidate in self.registry.candidates(source.data, source.name, extension, head):
+            if refusals and not candidate.has_magic:
                 break  # a damaged WAV called .zik is still no raw PCM
-            outcome = attempt_start(candidate, source, self._options, candidate.signature in named)
+            outcome = attempt_start(candidate, source, self.options, candidate.signature in named)
             if isinstance(outcome, Accepted):
-                if not isinstance(outcome.result, Listing):
-                    return outcome, []
-                if not (refusal := expansion.refusal(source, outcome.result)):
-                    return outcome, []
-                outcome = Remark("error", f"the archive is not opened: {refusal}")
+                return outcome, {}
             if outcome:
-                remarks.append(outcome)
-        return None, remarks
+                refusals[candidate.signature.id] = outcome
+        return None, refusals
 
-    def search(self, source: Source, ranges: Iterable[tuple[int, int]]) -> None:
-        for start, end in ranges:
-            self._search(source, start, end, None, identified=False)
+    def search(self, source: Source, ranges: Iterable[tuple[int, int]], shut: str) -> None:
+        """Search the gaps of an archive, whose own format is not opened there again."""
+        self._search(source, ranges, None, {shut})
 
-    def _scan(self, source: Source, shard: Shard) -> None:
-        if not shard.is_first and not self._may_be_archive(source):
-            return
-        if labels := neighbours.labels_for(source, self._registry, self._options):
-            source = source._replace(tags={**source.tags, **labels})
-        claimed = self._claimed(source, shard)
-        size = source.data.size
-        first, remarks = (None, []) if any(not a for a, _ in claimed) else self.identify(source)
-        if first and isinstance(first.result, Listing):
-            self.findings.containers.add(first.signature.id)
-            ArchiveWalk(self, source, first.result).run(shard)
-            if shard.is_last:
-                self.search(source, uncovered(claimed, first.result.span or size, size))
-        elif first and not claimed and _sure(first) >= size:  # most files are one sound
-            if shard.is_first:
-                progress.advance(source.disk_size)
-                self._settle(source, first, size)
-        elif shard.is_first:
-            for remark in remarks:
+    def _steps(self, source: Source) -> list[Step]:
+        head = source.data.head(HEAD)
+        if source.data.store.is_packed and self._is_told_by(head, source):
+            return [Step(1, partial(self._unread, source, head))]
+        source = verified(source, self.findings)
+        claims = self._neighbours.claims_on(source, self.findings)
+        claimed = [(claim.start, claim.end) for claim in claims]
+        first, refusals = None, dict[str, Remark]()
+        if not any(start == 0 for start, _ in claimed):
+            first, refusals = self.identify(source, head)
+        if not (first and isinstance(first.result, Members)):
+            return [Step(1, partial(self._plain, source, head, first, refusals, claims))]
+        archive = self._archive(source, first, first.result)
+        if isinstance(archive, Remark):
+            refusals = {first.signature.id: archive}
+            return [Step(1, partial(self._plain, source, head, None, refusals, claims))]
+        return [
+            Step(1, partial(self._opened, source, head, first, claims)),
+            *ArchiveWalk(self, archive, first.signature.id).steps(),
+            Step(1, partial(self._rest, source, first, claimed)),
+        ]
+
+    def _is_told_by(self, head: bytes, source: Source) -> bool:
+        """Whether the first bytes of a compressed source say all that is wanted of it."""
+        if self.options.deep:
+            return False
+        first = next(iter(self.registry.fitting(head)), None)
+        if first and first.kind == "resource":
+            stated_size = first.hook("stated_size")(head)
+            return stated_size is None or stated_size >= source.data.size
+        if self.options.sounds:
+            return False
+        if first:
+            return first.kind == "sound" and first in self.registry.named("", source.extension)
+        return kinds.by_content(head)[0] in ("text", "image", "video", "font", "audio")
+
+    def _unread(self, source: Source, head: bytes) -> None:
+        progress.advance(source.disk_size)
+        self._account(source, head, next(iter(self.registry.fitting(head)), None), None)
+
+    def _archive(self, source: Source, hit: Accepted, members: Members) -> Archive | Remark:
+        share = members.span / max(source.data.size, 1)
+        own = source._replace(disk_size=source.disk_size * share)
+        archive = Archive(own, members, hit.signature.id)
+        if refusal := expansion.refusal(archive):
+            return Remark("error", f"the archive is not opened: {refusal}")
+        return archive
+
+    def _opened(self, source: Source, head: bytes, first: Accepted, claims: list[Claim]) -> None:
+        self._adopt(claims)
+        self._note(source, first)
+        assert isinstance(first.result, Members)
+        # An archive is listed by its members. A shell around one is listed as what it holds.
+        is_shell = any(not entry.path for entry in first.result.entries[:1])
+        if (first.signature.kind != "archive" or not first.result.entries) and not (
+            is_shell and first.signature.kind == "archive"
+        ):
+            self._account(source, head, first.signature, None)
+
+    def _rest(self, source: Source, first: Accepted, claimed: _Ranges) -> None:
+        if rest := list(uncovered(claimed, first.end, source.data.size)):
+            explained = self._search(source, rest, None, ())
+            if self.options.resources:
+                self.findings.unexplained(source, [(0, first.end), *claimed, *explained])
+
+    def _plain(
+        self,
+        source: Source,
+        head: bytes,
+        first: Accepted | None,
+        refusals: _Refusals,
+        claims: list[Claim],
+    ) -> None:
+        """A source that is no archive: one sound, an index, a picture or a blob."""
+        size, signature = source.data.size, first.signature if first else None
+        explained = claimed = [(claim.start, claim.end) for claim in claims]
+        self._adopt(claims)
+        if signature and first and _is_silent(first):
+            signature = signature._replace(holds=signature.holds or "other")
+        if first and self.options.deep and first.signature.kind == "resource":
+            first = None
+        if first and not claimed and first.sure_end >= size:  # most files are one sound
+            progress.advance(source.disk_size)
+            self._record(source, first)
+            explained = [(0, size)]
+        else:
+            for remark in refusals.values():
                 self.findings.problem(source, 0, *remark)
-            before = self.findings.count
-            for start, end in uncovered(claimed, 0, size):
-                self._search(source, start, end, None if start else first, identified=True)
-            if not (first or remarks or claimed) and self.findings.count == before:
+            before, known = self.findings.count, self.registry.by_id
+            shut = [name for name in refusals if known[name].kind == "archive"]
+            sweep = not (self.options.deep and kinds.is_plainly_no_sound(head, signature))
+            ranges = uncovered(claimed, 0, size)
+            explained = claimed + self._search(source, ranges, first, shut, sweep)
+            if not (signature or refusals or claimed) and self.findings.count == before:
                 self._note_if_misnamed(source)
+        # The numbered parts of a split archive are listed by its members too.
+        if not any(claim.signature.kind == "archive" for claim in claims):
+            self._account(source, head, signature, explained)
 
-    def _may_be_archive(self, source: Source) -> bool:
-        candidates = self._registry.candidates(source.data, source.name, source.extension)
-        return any(candidate.signature.kind == "archive" for candidate in candidates)
+    def _account(
+        self, source: Source, head: bytes, signature: Signature | None, explained: _Ranges | None
+    ) -> None:
+        if self.options.resources:
+            self.findings.resource(source, *kinds.tell(head, source, signature), explained)
 
-    def _claimed(self, source: Source, shard: Shard) -> list[tuple[int, int]]:
-        """The ranges that an index claims. Their sounds are listed here if it is not scanned."""
-        if source.extension not in self._registry.by_companion:
-            return []
-        claimed = []
-        for index, signature, item in neighbours.claims_on(source, self._registry, self._options):
-            start = item.audio.stream.start - source.data.start
-            claimed.append((start, start + item.audio.stream.size))
-            if shard.is_first and not source.folder.is_scanned(index.name):
-                self.findings.indexed(index, signature, item)
-        return claimed
+    def _adopt(self, claims: list[Claim]) -> None:
+        """List what an index places in a source, if the index itself is not scanned."""
+        for claim in claims:
+            if not claim.is_orphan:
+                continue
+            self.findings.containers.add(claim.signature.id)
+            if isinstance(claim.item, Indexed):
+                self.findings.indexed(claim.claimant, claim.signature, claim.item)
+            elif isinstance(claim.item, Entry) and claim.archive:
+                self.scan(claim.archive.member(claim.item))
 
     def _note_if_misnamed(self, source: Source) -> None:
-        for signature in self._registry.named(source.name, source.extension):
+        for signature in self.registry.named(source.name, source.extension):
             if signature.kind == "sound":
                 content = "holds no sound that carver knows" if source.data.size else "is empty"
                 message = f"skipped: it is named like {signature.id} audio, but {content}"
@@ -114,78 +196,64 @@ class Locator:
                 return
 
     def _search(
-        self, source: Source, start: int, end: int, pending: Accepted | None, identified: bool
-    ) -> None:
-        """`pending` is the last accepted hit. The next one may still cut it short."""
-        share = source.disk_size / source.data.size
-        floor = max(start, _sure(pending), 1) if pending else start
-        progress.advance((min(floor, end) - start) * share)
-        if floor < end:
-            search = Search(
-                matcher_for(self._registry, self._options.deep), source.data, floor, end
-            )
-            accepted = problems = 0
-            for offset, signature in search.hits(self.threads, share):
-                if identified and not offset and not signature.sweep:
-                    continue  # `identify` has tried the patterns here
-                outcome = attempt(signature, source, self._options, offset, end)
-                if isinstance(outcome, Accepted) and not isinstance(outcome.result, Listing):
-                    if pending:
-                        self._settle(source, pending, offset)
-                    pending, search.floor = outcome, offset + max(_sure(outcome), 1)
-                    if (accepted := accepted + 1) == MOST_ENTRIES:
-                        message = f"the search stopped at the limit of {MOST_ENTRIES:,} sounds"
-                        self.findings.problem(source, offset, "error", message)
-                        break
-                elif isinstance(outcome, Remark) and (problems := problems + 1) <= _MOST_PROBLEMS:
-                    self.findings.problem(source, offset, *outcome)
-            if problems > _MOST_PROBLEMS:
-                message = f"{counted(problems - _MOST_PROBLEMS, 'more problem')} of this kind"
-                self.findings.problem(source, None, "error", message)
-            if search.failure:
-                self.findings.problem(source, search.failure[0], "error", str(search.failure[1]))
-        if pending:
-            self._settle(source, pending, end)
+        self,
+        source: Source,
+        ranges: Iterable[tuple[int, int]],
+        first: Accepted | None,
+        shut: Collection[str],
+        sweep: bool = True,
+    ) -> _Ranges:
+        """Gives the ranges that hits explain."""
+        shut, explained = set(shut), []
+        blob = Blob(source, self.registry, self.options, self.threads, True, shut, sweep)
+        for start, end in ranges:
+            for found in blob.findings(start, end, None if start else first):
+                if isinstance(found, Fault):
+                    self.findings.problem(source, found.offset, *found.remark)
+                    continue
+                if not self._record(source, found):
+                    shut.add(found.signature.id)
+                if self.options.resources:
+                    explained.append((found.offset, found.end))
+        return explained
 
-    def _settle(self, source: Source, accepted: Accepted, limit: int) -> None:
-        """Record a hit, now that the next one is known to start at `limit`."""
-        signature, offset, result, bounded = accepted
-        if isinstance(result, Audio) and offset + _span(result) > limit:
-            shorter = attempt(signature, source, self._options, offset, limit)
-            if isinstance(shorter, Remark):
-                self.findings.problem(source, offset, *shorter)
-            if not isinstance(shorter, Accepted):
-                return
-            result = shorter.result
+    def _record(self, source: Source, hit: Accepted) -> bool:
+        """False for an archive that is refused."""
+        signature, offset, result = hit.signature, hit.offset, hit.result
+        is_whole = not offset and (hit.bounded or hit.end >= source.data.size - 1)
         if isinstance(result, Audio):
-            is_whole = not offset and (bounded or _span(result) >= source.data.size - 1)
             self.findings.found(source, signature, result, None if is_whole else offset)
-        elif isinstance(result, Skipped) and result.notice:
-            self.findings.problem(source, offset, "notice", result.notice)
-        elif isinstance(result, Index):
-            self._record_index(source, accepted, result)
+        elif isinstance(result, Members):
+            archive = self._archive(source, hit, result)
+            if isinstance(archive, Remark):
+                self.findings.problem(source, offset, *archive)
+                return False
+            self._note(source, hit)
+            for step in ArchiveWalk(self, archive, signature.id).steps():
+                step.run()
+        else:
+            self._note(source, hit)
+        if self.options.resources and not is_whole and not isinstance(result, Members):
+            self.findings.carved(source, signature, offset, hit.end)
+        return True
 
-    def _record_index(self, source: Source, accepted: Accepted, index: Index) -> None:
-        self.findings.containers.add(accepted.signature.id)
-        self.findings.facts.update(index.facts)
-        for remark in index.remarks:
-            self.findings.problem(source, accepted.offset or None, *remark)
-        for item in index.sounds:
-            self.findings.indexed(source, accepted.signature, item)
-        for other in index.follow:
-            if not source.folder.is_scanned(other.name) and other.extension != source.extension:
+    def _note(self, source: Source, hit: Accepted) -> None:
+        """What a table says besides its members."""
+        signature, result = hit.signature, hit.result
+        assert not isinstance(result, Audio)
+        if signature.kind != "labels" or result.labels:
+            self.findings.containers.add(signature.id)
+        self.findings.labelled(source, signature, result.labels)
+        for remark in result.remarks:
+            self.findings.problem(source, hit.offset or None, *remark)
+        for item in result.sounds if isinstance(result, Index) else ():
+            self.findings.indexed(source, signature, item)
+        for other in result.follow if isinstance(result, Index | Members) else ():
+            if not other.is_scanned and other.extension != source.extension:
                 self.scan(other)
 
 
-def _span(result: Audio | Skipped | Index | Listing) -> int:
-    if isinstance(result, Audio) and result.span is None:
-        return result.stream.size
-    return result.span or 0
-
-
-def _sure(accepted: Accepted) -> int:
-    """The bytes of a hit in which no other hit counts."""
-    result = accepted.result
-    if isinstance(result, Audio) and result.sure is not None:
-        return result.sure
-    return _span(result)
+def _is_silent(hit: Accepted) -> bool:
+    """Whether a file of a format that can hold sound has none, as an XNB of a texture."""
+    result = hit.result
+    return isinstance(result, Labels) and not result.remarks and hit.signature.kind != "archive"

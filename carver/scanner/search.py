@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from carver import progress
 from carver.errors import ReadError
-from carver.scanner.matcher import Hit, Matcher, Window
+from carver.scanner.matcher import Hit, Matcher
+from carver.signatures.patterns import Window
 from carver.sources.files import DiskFile
 from carver.sources.view import View
 from carver.workers.process import may_die
@@ -25,12 +26,16 @@ _Job = tuple[Window, int, int, int]
 
 
 class Search:
-    """The hits from `start` to `end`. Raise `floor` to skip what lies before it."""
+    """The hits from `start` to `end`. Raise `floor` to skip what lies before it.
 
-    def __init__(self, matcher: Matcher, data: View, start: int, end: int) -> None:
+    A pattern may reach on up to `limit`.
+    """
+
+    def __init__(self, matcher: Matcher, data: View, start: int, end: int, limit: int) -> None:
         self._matcher = matcher
         self._data = data
         self._end = end
+        self._limit = limit
         self.floor = start
         self.failure: tuple[int, ReadError] | None = None
 
@@ -51,7 +56,7 @@ class Search:
             end = min(start - start % WINDOW + WINDOW, self._end)
             origin = max(start - self._matcher.before, 0)
             try:
-                window = self._window(origin, min(end + self._matcher.after, self._end) - origin)
+                window = self._window(origin, min(end + self._matcher.after, self._limit) - origin)
             except ReadError as error:
                 self.failure = self.failure or (start, error)
                 bad += 1

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing, suppress
 from functools import cached_property
 from typing import NamedTuple
 
 from carver import progress
+from carver.errors import CarverError
 from carver.memory import rare_collections
-from carver.model import Problem, Sound
+from carver.model import Problem, Resource, Sound
 from carver.parsing.context import Options
-from carver.scanner.archives import MEMBER_COST, Shard
-from carver.scanner.findings import Findings, Incomplete
+from carver.scanner.archives import MEMBER_COST
+from carver.scanner.findings import Findings, Unexplained
+from carver.scanner.labels import join_labels
 from carver.scanner.locator import Locator
-from carver.scanner.signatures import Registry
+from carver.signatures.registry import Registry
 from carver.sources.disk import DiskFolder, InputFile, walk
 from carver.sources.files import close_files
+from carver.sources.source import Source
 from carver.workers.pool import batches, run_tasks
 
 _TASK = 32 << 20  # less work than this is done sooner than a process starts
 _SMALLEST_SHARED = 8 << 20
-
-Meanwhile = Callable[[Iterable[Sound]], None]
 
 
 class Survey(NamedTuple):
@@ -33,12 +34,14 @@ class Survey(NamedTuple):
     files: list[InputFile]
     containers: set[str]
     registry: Registry
+    resources: list[Resource]
+    unknowns: list[Unexplained]
 
 
 class _Task(NamedTuple):
     files: list[InputFile]
-    shard: Shard
-    threads: int
+    share: int
+    shares: int  # more than one for a large file, whose steps several tasks divide
 
 
 class _Scan:
@@ -59,16 +62,38 @@ class _Scan:
         except IndexError:
             locator, folders = Locator(self._registry, self._options), []
         findings = locator.findings = Findings()
-        locator.threads = task.threads
+        locator.threads = task.shares
         try:
             for file in task.files:
                 if not folders or folders[0].directory != file.directory:
-                    folders[:] = [DiskFolder(file.directory)]
-                locator.scan(folders[0].source(file.name, file.size, file.modified), task.shard)
+                    folders[:] = [DiskFolder(file.directory, folders[0] if folders else None)]
+                source = folders[0].source(file.name, file.size, file.modified)
+                if task.shares > 1 and self._is_divisible(source):
+                    _take_share(locator, source, task)
+                elif not task.share:
+                    locator.scan(source)
         finally:
             close_files()
+            locator.findings = Findings()
         self._idle.append((locator, folders))
         yield findings
+
+    def _is_divisible(self, source: Source) -> bool:
+        """Whether it may be an archive whose members can be reached one by one."""
+        with suppress(CarverError):
+            found = self._registry.candidates(source.data, source.name, source.extension)
+            fitting = [each.signature for each in found if each.fits_guard]
+            return any(s.kind == "archive" for s in fitting) and not any(s.solid for s in fitting)
+        return False
+
+
+def _take_share(locator: Locator, source: Source, task: _Task) -> None:
+    steps = locator.steps(source)
+    total, done = sum(step.cost for step in steps), 0
+    for step in steps:
+        if done * task.shares // total == task.share:
+            locator.take(source, step)
+        done += step.cost
 
 
 def survey(
@@ -77,36 +102,30 @@ def survey(
     options: Options,
     jobs: int,
     leave_out: Collection[str] = (),
-    meanwhile: Meanwhile | None = None,
 ) -> Survey:
-    """`meanwhile` is shown the sounds so far, if this process would only wait for its workers."""
-    files: list[InputFile] = []
-    problems: list[Problem] = []
+    found = Survey([], [], [], set(), registry, [], [])
     for item in walk(paths, leave_out):
         if isinstance(item, Problem):
-            problems.append(item)
+            found.problems.append(item)
         else:
-            files.append(item)
-    cost = sum(map(_cost, files))
-    tasks = list(_tasks(files, cost, jobs))
-    results: dict[int, Findings | None] = {}
+            found.files.append(item)
+    cost = sum(map(_cost, found.files))
+    tasks = list(_tasks(found.files, cost, jobs))
     work = run_tasks(_Scan(registry, options), tasks, jobs, processes=cost > _TASK)
-    size = sum(file.size for file in files)
+    size = sum(file.size for file in found.files)
     with progress.stage("Scanning", size), rare_collections(), closing(work):
-        for number, found in work:
-            results[number] = found
-            if meanwhile and found and cost > _TASK and jobs > 1:
-                meanwhile(sound for sound in found.sounds if isinstance(sound, Sound))
-    ordered = [found for _, found in sorted(results.items()) if found]
-    facts = {key: value for found in reversed(ordered) for key, value in found.facts.items()}
-    sounds = [
-        sound.completed(facts) if isinstance(sound, Incomplete) else sound
-        for found in ordered
-        for sound in found.sounds
-    ]
-    problems += [problem for found in ordered for problem in found.problems]
-    containers = {name for found in ordered for name in found.containers}
-    return Survey(sounds, problems, files, containers, registry)
+        results = dict(work)
+    labels = []
+    for number in sorted(results):
+        if part := results.pop(number):
+            found.sounds.extend(part.sounds)
+            found.problems.extend(part.problems)
+            found.containers.update(part.containers)
+            found.resources.extend(part.resources)
+            found.unknowns.extend(part.unknowns)
+            labels += part.labels
+    found.problems.extend(join_labels(found.sounds, labels))
+    return found
 
 
 def _cost(file: InputFile) -> int:
@@ -119,4 +138,4 @@ def _tasks(files: list[InputFile], cost: int, jobs: int) -> Iterator[_Task]:
         # A file that is most of the work gets most of the cores.
         cores = -(-jobs * size // cost) if len(batch) == 1 and size > _SMALLEST_SHARED else 1
         for number in range(cores):
-            yield _Task(batch, Shard(number, cores), cores)
+            yield _Task(batch, number, cores)

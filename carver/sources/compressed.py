@@ -8,7 +8,7 @@ from typing import Protocol, Self
 
 from carver import progress
 from carver.errors import ReadError
-from carver.sources.view import Store, View
+from carver.sources.view import DAMAGED, Derived, View
 
 _BLOCK = 1 << 18
 _BLOCKS_KEPT = 20  # a window of the search, and the headers that are read around it
@@ -30,33 +30,27 @@ class Expander(Protocol):
     def copy(self) -> Self: ...
 
 
-class Compressed(Store):
-    """The bytes that `packed` expands to. `method` makes an Expander of it and its checksum."""
+class Compressed(Derived):
+    """The bytes that `base` expands to. `method` makes an Expander of it and its checksum."""
 
-    __slots__ = ("checksum", "method", "packed", "size")
+    __slots__ = ("checksum", "method")
+
+    is_packed = True
 
     def __init__(
-        self, packed: View, size: int, method: Callable[[Compressed], Expander], checksum: int = 0
+        self, base: View, size: int, method: Callable[[Compressed], Expander], checksum: int = 0
     ) -> None:
-        self.packed = packed
+        self.base = base
         self.size = size
         self.method = method
         self.checksum = checksum
 
     @property
     def key(self) -> Hashable:
-        return self.packed.key, self.size, self.method, self.checksum
+        return self.base.key, self.size, self.method, self.checksum
 
-    @property
-    def origin(self) -> tuple[int, int]:
-        return self.packed.store.origin
-
-    def view(self) -> View:
-        return View(self, 0, self.size)
-
-    def footprint(self, start: int, end: int) -> tuple[int, int]:
-        first, last = (at * self.packed.size // max(self.size, 1) for at in (start, end))
-        return self.packed.part(first, last - first).footprint()
+    def peek(self, offset: int, size: int) -> bytes:
+        return self.read(offset, size) if offset else self.method(self).expand(size)
 
     def read(self, offset: int, size: int) -> bytes:
         stream = _recent.stream(self)
@@ -68,15 +62,12 @@ class Compressed(Store):
             ]
         )
         if len(data) < size:
-            raise ReadError("the compressed data is damaged; get a fresh copy")
+            raise ReadError(DAMAGED)
         return data
 
     def verify(self) -> tuple[int, bool]:
-        """Expand it all. Gives the bytes that can be had, and whether they are all and right."""
-        stream = _recent.stream(self)
-        if stream.verdict is None:
-            stream.verdict = stream.verify()
-        return stream.verdict
+        """Expand what is unread. Gives the bytes to be had, and if they are all and right."""
+        return _recent.stream(self).verify()
 
 
 class _Stream:
@@ -86,11 +77,13 @@ class _Stream:
         self._size = store.size
         self._count = -(-store.size // _BLOCK)
         self._spacing = max(4, self._count // _CHECKPOINTS)
-        self._checkpoints = [store.method(store)]
-        self._cursor = self._checkpoints[0].copy()
+        self._store = store
+        self._checkpoints: list[Expander | None] = [None]  # the start needs no copy
+        self._cursor = store.method(store)
         self._next = 0
+        self._sound = 0  # bytes from the start that are known to expand
+        self._matches = not store.size
         self._blocks: dict[int, bytes] = {}
-        self.verdict: tuple[int, bool] | None = None
         self.cost = (
             min(store.size, _BLOCK * _BLOCKS_KEPT)
             + (self._count // self._spacing + 2) * _CHECKPOINT_COST
@@ -100,21 +93,21 @@ class _Stream:
         if number not in self._blocks:
             nearest = min(number // self._spacing, len(self._checkpoints) - 1)
             if not nearest * self._spacing <= self._next <= number:
-                self._cursor = self._checkpoints[nearest].copy()
+                saved = self._checkpoints[nearest]
+                self._cursor = saved.copy() if saved else self._store.method(self._store)
                 self._next = nearest * self._spacing
             while self._next <= number:
                 self._step()
         return self._blocks[number]
 
     def verify(self) -> tuple[int, bool]:
-        self._blocks.clear()
-        total = 0
-        for number in range(self._count):
+        total = self._sound
+        for number in range(-(-total // _BLOCK), self._count):
             total += len(self.block(number))
             if total < min((number + 1) * _BLOCK, self._size):
                 return total, False
             progress.advance(0)
-        return total, self._cursor.checksum_matches()
+        return total, self._matches
 
     def _step(self) -> None:
         number = self._next
@@ -122,8 +115,12 @@ class _Stream:
             self._checkpoints.append(self._cursor.copy())
         self._next = -1  # if the read fails, the cursor is somewhere inside a block
         self._blocks.pop(number, None)
-        self._blocks[number] = self._cursor.expand(min(_BLOCK, self._size - number * _BLOCK))
+        size = min(_BLOCK, self._size - number * _BLOCK)
+        self._blocks[number] = self._cursor.expand(size)
         self._next = number + 1
+        if self._sound == number * _BLOCK and len(self._blocks[number]) == size:
+            self._sound += size
+            self._matches = self._sound == self._size and self._cursor.checksum_matches()
         if len(self._blocks) > _BLOCKS_KEPT:
             del self._blocks[next(iter(self._blocks))]
 

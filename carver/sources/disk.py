@@ -5,6 +5,9 @@ from __future__ import annotations
 import os
 import stat
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 from carver.errors import UsageError, cause
@@ -13,14 +16,22 @@ from carver.sources.files import DiskFile
 from carver.sources.source import Folder, Source
 
 _JUNCTION = 0xA0000003
+_LISTINGS_LAG = os.name == "nt"
+
+
+class Scope(NamedTuple):
+    """The real paths that the user gave."""
+
+    trees: tuple[str, ...] = ()
+    files: frozenset[str] = frozenset()
 
 
 class Directory(NamedTuple):
     shown: str  # as the user would spell it
     real: str
     place: tuple[str, ...]
-    tree: str | None  # the folder that was given; None where single files were
-    given: frozenset[str] = frozenset()  # those single files
+    tree: str | None  # the given folder that it lies in
+    scope: Scope
 
 
 class InputFile(NamedTuple):
@@ -39,8 +50,13 @@ class InputFile(NamedTuple):
 
 
 class DiskFolder(Folder):
-    def __init__(self, directory: Directory) -> None:
+    def __init__(self, directory: Directory, last: DiskFolder | None = None) -> None:
+        """`last` was scanned before, and passes on what it knows of the folders above."""
         self.directory = directory
+        self._above: DiskFolder | None = None
+        while last and not is_within(directory.real, last.directory.real):
+            last = last._above
+        self._above = last if last and last.directory.real != directory.real else None
         self.name = os.path.basename(directory.real)
         self._shown = os.path.join(directory.shown, "")
         self._real = os.path.join(directory.real, "")
@@ -50,14 +66,41 @@ class DiskFolder(Folder):
         return Source(data, self._shown + name, None, self.directory.place, name, self, size)
 
     def is_scanned(self, name: str) -> bool:
+        path = self._real + name
         if self.directory.tree is None:
-            return name in self.directory.given
-        return not os.path.islink(self._real + name)
+            return path in self.directory.scope.files
+        return not os.path.islink(path)
 
-    def parent(self) -> Folder:
-        shown, real, place = self.directory[:3]
-        above = os.path.join(shown, os.pardir)
-        return DiskFolder(Directory(above, os.path.dirname(real), place[:-1], None))
+    @cached_property
+    def parent(self) -> Folder | None:
+        here = self.directory
+        if (real := os.path.dirname(here.real)) == here.real:
+            return None
+        if self._above and self._above.directory.real == real:
+            return self._above
+        shown = os.path.dirname(here.shown)
+        if os.path.realpath(shown) != real:
+            shown = os.path.join(here.shown, os.pardir)
+        self._above = self._other(shown, real, here.place[:-1])
+        return self._above
+
+    def child(self, name: str) -> Folder | None:
+        def look() -> Folder | None:
+            here = self.directory
+            for found in self._spellings(name):
+                path = self._real + found
+                with suppress(OSError):
+                    status = os.lstat(path)
+                    if stat.S_ISDIR(status.st_mode) and not is_link(status):
+                        return self._other(self._shown + found, path, (*here.place, found))
+            return None
+
+        return self.remember(("child", name), look)
+
+    def _other(self, shown: str, real: str, place: tuple[str, ...]) -> DiskFolder:
+        scope = self.directory.scope
+        tree = next((tree for tree in scope.trees if is_within(real, tree)), None)
+        return DiskFolder(Directory(shown, real, place, tree, scope), self)
 
     def _names(self) -> Iterable[str]:
         try:
@@ -68,7 +111,7 @@ class DiskFolder(Folder):
     def _open(self, name: str) -> Source | None:
         path, tree = self._real + name, self.directory.tree
         try:
-            status = os.stat(path)
+            status = _current(path, os.stat(path))
         except OSError:
             return None
         if not stat.S_ISREG(status.st_mode):
@@ -105,20 +148,47 @@ def walk(paths: Sequence[str], leave_out: Collection[str] = ()) -> Iterator[Inpu
     """
     check_paths(paths)
     roots = _distinct_roots(paths)
-    given: dict[str, set[str]] = {}
-    for real, shown in roots.items():
-        if not os.path.isdir(shown):
-            given.setdefault(os.path.dirname(real), set()).add(os.path.basename(real))
-    names = {folder: frozenset(files) for folder, files in given.items()}
+    trees = tuple(real for real, shown in roots.items() if os.path.isdir(shown))
+    scope = Scope(trees, frozenset(roots.keys() - trees))
+    left_out = _LeftOut(leave_out)
     taken: set[str] = set()
     for real, shown in roots.items():
         folder, name = os.path.split(real)
-        if name in names.get(folder, ()):
-            directory = Directory(os.path.dirname(shown), folder, (), None, names[folder])
+        if real in scope.files:
+            directory = Directory(os.path.dirname(shown), folder, (), None, scope)
             yield _file(directory, name, os.stat(shown))
         else:
             place = (_untaken(name or "root", taken),) if len(roots) > 1 else ()
-            yield from _tree(Directory(shown, real, place, real), leave_out)
+            yield from _tree(Directory(shown, real, place, real, scope), left_out)
+
+
+class _LeftOut:
+    """Paths that may be spelt in another letter case, where the disk ignores that."""
+
+    def __init__(self, paths: Collection[str]) -> None:
+        self._paths = paths
+
+    def __contains__(self, path: str) -> bool:
+        return any(is_same(path, other) for other in self._paths)
+
+
+def is_same(one: str, other: str) -> bool:
+    """Whether two real paths lead to one file or folder, however they are spelt."""
+    try:
+        return one == other or os.path.samefile(one, other)
+    except OSError:
+        return False
+
+
+def _current(path: str, listed: os.stat_result) -> os.stat_result:
+    """NTFS can list a stale size and time, so there the open file's own figures win."""
+    if not _LISTINGS_LAG or not stat.S_ISREG(listed.st_mode):
+        return listed
+    try:
+        with open(path, "rb", buffering=0) as file:
+            return os.fstat(file.fileno())
+    except OSError:
+        return listed  # reading it will say why
 
 
 def _distinct_roots(paths: Sequence[str]) -> dict[str, str]:
@@ -149,29 +219,29 @@ def _untaken(name: str, taken: set[str]) -> str:
     return candidate
 
 
-def _tree(root: Directory, leave_out: Collection[str]) -> Iterator[InputFile | Problem]:
+def _tree(root: Directory, leave_out: _LeftOut) -> Iterator[InputFile | Problem]:
     pending = [root]
     while pending:
         directory = pending.pop()
         try:
             with os.scandir(directory.real) as listing:
-                entries = sorted(listing, key=lambda entry: entry.name)
+                entries = sorted(listing, key=attrgetter("name"))
         except OSError as error:
             yield _unreadable(directory.shown, error)
             continue
         folders = []
         for entry in entries:
-            if entry.path in leave_out:
-                continue
             try:
-                status = entry.stat(follow_symlinks=False)
+                status = _current(entry.path, entry.stat(follow_symlinks=False))
             except OSError as error:
                 yield _unreadable(os.path.join(directory.shown, entry.name), error)
                 continue
             if stat.S_ISDIR(status.st_mode) and not is_link(status):
+                if entry.path in leave_out:
+                    continue
                 shown = os.path.join(directory.shown, entry.name)
                 place = (*directory.place, entry.name)
-                folders.append(Directory(shown, entry.path, place, root.tree))
+                folders.append(Directory(shown, entry.path, place, root.tree, root.scope))
             else:
                 yield _file(directory, entry.name, status)
         pending.extend(reversed(folders))

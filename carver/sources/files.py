@@ -9,7 +9,7 @@ import threading
 from collections.abc import Hashable
 
 from carver.errors import ReadError, cause
-from carver.sources.view import Store, View
+from carver.sources.view import Store
 
 _MOST_OPEN = 4
 # O_NONBLOCK keeps a file that was swapped for a pipe from hanging the run.
@@ -62,9 +62,6 @@ class DiskFile(Store):
     @property
     def origin(self) -> tuple[int, int]:
         return self.size, self.modified
-
-    def view(self) -> View:
-        return View(self, 0, self.size)
 
     def footprint(self, start: int, end: int) -> tuple[int, int]:
         return start, end

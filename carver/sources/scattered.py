@@ -1,97 +1,143 @@
-"""Stores whose bytes lie in many places: a movie's chunks, a raw disc's sectors."""
+"""Stores whose bytes lie in many places: a movie's chunks, a split file, a disc's sectors."""
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import accumulate
 
-from carver.sources.view import Store, View
+from carver.sources.view import Derived, Memory, View
+
+_NEAR = 4  # ranges are fetched in one read if that is at most this many times their size
 
 
-class Joined(Store):
-    """A prefix followed by ranges of one view."""
+class Joined(Derived):
+    """Ranges of one view, one after another."""
 
-    __slots__ = ("_ends", "_prefix", "_starts", "_whole")
+    __slots__ = ("_ends", "_starts")
 
-    def __init__(self, whole: View, ranges: Iterable[tuple[int, int]], prefix: bytes) -> None:
-        self._whole = whole
-        self._prefix = prefix
+    def __init__(self, base: View, ranges: Iterable[tuple[int, int]]) -> None:
+        self.base = base
         self._starts = array("q")
-        self._ends = array("q", [len(prefix)])  # in the joined bytes; the prefix comes first
+        self._ends = array("q", [0])  # in the joined bytes
         for start, size in ranges:
             self._starts.append(start)
             self._ends.append(self._ends[-1] + size)
+        self.size = self._ends[-1]
 
     @property
     def key(self) -> Hashable:
-        return self._whole.key, self._prefix, self._starts.tobytes(), self._ends.tobytes()
-
-    @property
-    def origin(self) -> tuple[int, int]:
-        return self._whole.store.origin
-
-    def view(self) -> View:
-        return View(self, 0, self._ends[-1])
+        return self.base.key, self._starts.tobytes(), self._ends.tobytes()
 
     def footprint(self, start: int, end: int) -> tuple[int, int]:
         first = self._starts[0] if self._starts else 0
-        return self._whole.part(first + start, end - start).footprint()
+        return self.base.part(first + start, end - start).footprint()
 
     def read(self, offset: int, size: int) -> bytes:
-        end = offset + size
-        pieces = [self._prefix[offset:end]]
-        offset += len(pieces[0])
+        end, ranges = offset + size, []
         index = bisect_right(self._ends, offset)
         while offset < end:
             length = min(end, self._ends[index]) - offset
-            start = self._starts[index - 1] + offset - self._ends[index - 1]
-            pieces.append(self._whole.read(start, length))
+            ranges.append((self._starts[index - 1] + offset - self._ends[index - 1], length))
             offset += length
+            index += 1
+        first, last = min(ranges)[0], max(map(sum, ranges))
+        if last - first > _NEAR * size:
+            return b"".join([self.base.read(*each) for each in ranges])
+        raw = self.base.read(first, last - first)
+        return b"".join([raw[at - first : at - first + length] for at, length in ranges])
+
+
+class Chain(Derived):
+    """Views, one after another. The largest stands for the whole in the file on disk."""
+
+    __slots__ = ("_ends", "_views")
+
+    def __init__(self, views: Sequence[View]) -> None:
+        self._views = views
+        self._ends = [0, *accumulate(view.size for view in views)]
+        self.base = max(views, key=lambda view: (type(view.store) is not Memory, view.size))
+        self.size = self._ends[-1]
+
+    @property
+    def key(self) -> Hashable:
+        return tuple(view.key for view in self._views)
+
+    def read(self, offset: int, size: int) -> bytes:
+        end, pieces = offset + size, []
+        index = bisect_right(self._ends, offset)
+        while offset < end:
+            pieces.append(self._views[index - 1].read(offset - self._ends[index - 1], end - offset))
+            offset += len(pieces[-1])
             index += 1
         return b"".join(pieces)
 
 
-def join(whole: View, ranges: list[tuple[int, int]], prefix: bytes = b"") -> View:
+def chain(*parts: View | bytes) -> View:
+    views = [part if isinstance(part, View) else Memory(part).view() for part in parts]
+    filled = [view for view in views if view.size] or views[:1]
+    return filled[0] if len(filled) == 1 else Chain(filled).view()
+
+
+def join(whole: View, ranges: Sequence[tuple[int, int]], prefix: bytes = b"") -> View:
     """The (start, size) ranges of `whole` as one view. Each must lie inside it."""
-    if len(ranges) == 1 and not prefix:
-        return whole.part(*ranges[0])
-    return Joined(whole, ranges, prefix).view()
+    joined = whole.part(*ranges[0]) if len(ranges) == 1 else Joined(whole, ranges).view()
+    return chain(prefix, joined) if prefix else joined
 
 
-class Sectors(Store):
-    """The 2,048 data bytes of each raw sector of a CD."""
+class Sectors(Derived):
+    """From each `stride` bytes, the `kept` that follow the first `skip`."""
 
-    __slots__ = ("_raw", "_skip")
+    __slots__ = ("_kept", "_skip", "_stride")
 
-    RAW_SIZE = 2352
-    DATA_SIZE = 2048
-
-    def __init__(self, raw: View, skip: int) -> None:
-        self._raw = raw
+    def __init__(self, base: View, stride: int, skip: int, kept: int) -> None:
+        self.base = base
+        self._stride = stride
         self._skip = skip
+        self._kept = kept
+        whole, rest = divmod(base.size, stride)
+        self.size = whole * kept + min(max(rest - skip, 0), kept)
 
     @property
     def key(self) -> Hashable:
-        return self._raw.key, self._skip
-
-    @property
-    def origin(self) -> tuple[int, int]:
-        return self._raw.store.origin
-
-    def view(self) -> View:
-        whole, rest = divmod(self._raw.size, self.RAW_SIZE)
-        last = min(max(rest - self._skip, 0), self.DATA_SIZE)
-        return View(self, 0, whole * self.DATA_SIZE + last)
+        return self.base.key, self._stride, self._skip, self._kept
 
     def footprint(self, start: int, end: int) -> tuple[int, int]:
         first = self._raw_offset(start)
-        return self._raw.part(first, self._raw_offset(end) - first).footprint()
+        return self.base.part(first, self._raw_offset(end) - first).footprint()
 
     def read(self, offset: int, size: int) -> bytes:
         first = self._raw_offset(offset)
-        raw = memoryview(self._raw.read(first, self._raw_offset(offset + size - 1) + 1 - first))
-        starts = range(-(offset % self.DATA_SIZE), len(raw), self.RAW_SIZE)
-        return b"".join([raw[max(start, 0) : start + self.DATA_SIZE] for start in starts])
+        raw = memoryview(self.base.read(first, self._raw_offset(offset + size - 1) + 1 - first))
+        starts = range(-(offset % self._kept), len(raw), self._stride)
+        return b"".join([raw[max(start, 0) : start + self._kept] for start in starts])
 
     def _raw_offset(self, offset: int) -> int:
-        sector, within = divmod(offset, self.DATA_SIZE)
-        return sector * self.RAW_SIZE + self._skip + within
+        sector, within = divmod(offset, self._kept)
+        return sector * self._stride + self._skip + within
+
+
+class Interleaved(Derived):
+    """Channels that are stored one after another, made to take turns by `unit` bytes."""
+
+    __slots__ = ("_channels", "_unit")
+
+    def __init__(self, base: View, channels: int, unit: int) -> None:
+        self.base = base
+        self._channels = channels
+        self._unit = unit
+        self.size = base.size // channels // unit * unit * channels
+
+    @property
+    def key(self) -> Hashable:
+        return self.base.key, self._channels, self._unit
+
+    def read(self, offset: int, size: int) -> bytes:
+        unit, turn = self._unit, self._unit * self._channels
+        first, last = offset // turn, -(-(offset + size) // turn)
+        out = bytearray((last - first) * turn)
+        for channel in range(self._channels):
+            start = channel * (self.base.size // self._channels) + first * unit
+            raw = self.base.read(start, (last - first) * unit)
+            for byte in range(unit):
+                out[channel * unit + byte :: turn] = raw[byte::unit]
+        return bytes(out[offset % turn : offset % turn + size])

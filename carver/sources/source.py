@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -25,10 +26,14 @@ class Source(NamedTuple):
     folder: Folder
     disk_size: float  # its share of the file on disk, which limits what it may expand to
     depth: int = 0
+    within: tuple[str, ...] = ()  # the formats of the archives around it
     in_game_archive: bool = False
     cut_short: bool = False
     tags: Tags = {}
+    keys: tuple[Hashable, ...] = ()  # under which labels for its sound may be found
     warnings: tuple[str, ...] = ()
+    stored: View | None = None  # a member as its archive holds it
+    checksum: int | None = None  # the CRC-32 of a stored member
 
     @property
     def stem(self) -> str:
@@ -37,6 +42,11 @@ class Source(NamedTuple):
     @property
     def extension(self) -> str:
         return split_extension(self.name)[1]
+
+    @property
+    def is_scanned(self) -> bool:
+        """Whether the scan visits it too, rather than only looking it up."""
+        return self.folder.is_scanned(self.name)
 
 
 class Folder(ABC):
@@ -51,39 +61,56 @@ class Folder(ABC):
     def _open(self, name: str) -> Source | None: ...
 
     @abstractmethod
+    def child(self, name: str) -> Folder | None: ...
+
+    @property
+    @abstractmethod
     def parent(self) -> Folder | None: ...
 
-    def is_scanned(self, name: str) -> bool:
-        """Whether the scan visits this file too, rather than only looking it up."""
-        return True
+    @abstractmethod
+    def is_scanned(self, name: str) -> bool: ...
 
     def find(self, name: str) -> Source | None:
-        names = self._index.get(("name", name.lower()), [])
-        return next(iter(self._open_all([name] if name in names else names)), None)
+        return next(iter(self._open_all(self._spellings(name))), None)
+
+    def find_below(self, path: str) -> Source | None:
+        """A file by a relative path, which cannot lead upwards."""
+        *folders, name = re.split(r"[\\/]", path)
+        folder: Folder | None = self
+        for part in folders:
+            if folder and part not in ("", "."):
+                folder = folder.child(part)
+        return folder.find(name) if folder else None
 
     def with_stem(self, stem: str) -> list[Source]:
-        return self._open_all(self._index.get(("stem", stem.lower()), []))
+        return self._open_all(self._by_stem.get(stem.lower(), []))
 
-    def with_extension(self, extension: str) -> list[Source]:
-        return self._open_all(self._index.get(("extension", extension), []))
+    def with_extension(self, *extensions: str) -> list[Source]:
+        return self._open_all([n for n in self._sorted if n.lower().endswith(extensions)])
 
-    def remember(self, key: str, compute: Callable[[], T]) -> T:
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Work something out once for all the files of this folder."""
         if key not in self._memory:
             self._memory[key] = compute()
         return cast(T, self._memory[key])
 
+    def _spellings(self, name: str) -> list[str]:
+        alike = self._by_stem.get(split_extension(name.lower())[0], [])
+        return [name] if name in alike else [each for each in alike if each.lower() == name.lower()]
+
     @cached_property
-    def _memory(self) -> dict[str, Any]:
+    def _memory(self) -> dict[Hashable, Any]:
         return {}
 
     @cached_property
-    def _index(self) -> dict[tuple[str, str], list[str]]:
-        index: dict[tuple[str, str], list[str]] = {}
-        for name in sorted(self._names()):
-            stem, extension = split_extension(name.lower())
-            for key in (("name", name.lower()), ("stem", stem), ("extension", extension)):
-                index.setdefault(key, []).append(name)
+    def _sorted(self) -> list[str]:
+        return sorted(self._names())
+
+    @cached_property
+    def _by_stem(self) -> dict[str, list[str]]:
+        index: dict[str, list[str]] = {}
+        for name in self._sorted:
+            index.setdefault(split_extension(name.lower())[0], []).append(name)
         return index
 
     def _open_all(self, names: list[str]) -> list[Source]:

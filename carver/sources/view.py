@@ -8,12 +8,32 @@ from collections.abc import Hashable, Iterable, Iterator
 from carver.errors import ReadError
 
 CHUNK_SIZE = 1 << 18
+DAMAGED = "the compressed data is damaged; get a fresh copy"
 
 
 class Store(ABC):
     """A run of bytes. Stores hold nothing open, so they can be kept and sent between processes."""
 
     __slots__ = ()
+
+    size: int
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether reading means expanding, so that what is not needed should be left unread."""
+        return False
+
+    @property
+    def solid(self) -> Hashable:
+        """The key of a stream that must be expanded from its start to read this, or None."""
+        return None
+
+    def view(self) -> View:
+        return View(self, 0, self.size)
+
+    def peek(self, offset: int, size: int) -> bytes:
+        """As `read`, where nothing more may be wanted. Damage may make it short."""
+        return self.read(offset, size)
 
     @property
     @abstractmethod
@@ -70,6 +90,11 @@ class View:
             return b""
         return self.store.read(self.start + offset, size)
 
+    def head(self, size: int) -> bytes:
+        """The first bytes, at the least cost."""
+        size = min(size, self.size)
+        return self.store.peek(self.start, size) if size else b""
+
     def part(self, offset: int, size: int | None = None) -> View:
         """A range of this view, cut to fit it. Without `size` it runs to the end."""
         if not 0 <= offset <= self.size:
@@ -85,7 +110,61 @@ class View:
             yield self.read(offset, size)
 
 
-class Absent(Store):
+class Derived(Store):
+    """Bytes that are made from those of another view."""
+
+    __slots__ = ("base", "size")
+
+    base: View
+
+    @property
+    def is_packed(self) -> bool:
+        return self.base.store.is_packed
+
+    @property
+    def solid(self) -> Hashable:
+        return self.base.store.solid
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        return self.base.store.origin
+
+    def footprint(self, start: int, end: int) -> tuple[int, int]:
+        first, last = (at * self.base.size // max(self.size, 1) for at in (start, end))
+        return self.base.part(first, last - first).footprint()
+
+
+class _Nowhere(Store):
+    """Bytes that lie in no file."""
+
+    __slots__ = ()
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        return 0, 0
+
+    def footprint(self, start: int, end: int) -> tuple[int, int]:
+        return 0, 0
+
+
+class Memory(_Nowhere):
+    """Bytes that carver made, such as a header, or has expanded for a moment."""
+
+    __slots__ = ("_raw", "size")
+
+    def __init__(self, raw: bytes) -> None:
+        self._raw = raw
+        self.size = len(raw)
+
+    @property
+    def key(self) -> Hashable:
+        return self._raw
+
+    def read(self, offset: int, size: int) -> bytes:
+        return self._raw[offset : offset + size]
+
+
+class Absent(_Nowhere):
     """Stands for bytes that an index lists in a file that is not there."""
 
     __slots__ = ("_name",)
@@ -97,15 +176,8 @@ class Absent(Store):
     def key(self) -> Hashable:
         return Absent, self._name
 
-    @property
-    def origin(self) -> tuple[int, int]:
-        return 0, 0
-
     def read(self, offset: int, size: int) -> bytes:
         raise ReadError(f"the sound's bytes are in {self._name}, which is missing")
-
-    def footprint(self, start: int, end: int) -> tuple[int, int]:
-        return 0, 0
 
 
 def uncovered(ranges: Iterable[tuple[int, int]], start: int, end: int) -> Iterator[tuple[int, int]]:

@@ -28,6 +28,7 @@ _BOOTSTRAP = (
     "from carver.workers.process import main; main()"
 )
 _is_worker = False
+_abandoned: list[Worker] = []
 
 
 class WorkerDiedError(Exception):
@@ -61,17 +62,17 @@ class Worker:
         if getattr(sys, "frozen", False) or not sys.executable:
             raise OSError("there is no interpreter to start")
         command = [sys.executable, "-P", "-c", _BOOTSTRAP]
-        if sys.platform == "win32":  # so that Ctrl-C reaches only the parent
-            process = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                creationflags=subprocess.CREATE_NEW_PROCESS_GROUP,
-            )
-        else:
-            process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0
-            )
+        apart: dict[str, Any] = {"process_group": 0}  # so that Ctrl-C reaches only the parent
+        if sys.platform == "win32":
+            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            **apart,
+        )
         assert process.stdin and process.stdout
         worker = cls(process.stdin, process.stdout, process)
         with contextlib.suppress(OSError):  # its death shows when it is given a task
@@ -93,6 +94,8 @@ class Worker:
                 os.close(reply_out)
                 for sibling in siblings:
                     sibling._close_pipes()
+                # Decoders print lines of their own, which name no file and break the progress bar.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
                 _serve(work, os.fdopen(request_out, "rb"), os.fdopen(reply_in, "wb"))
             finally:
                 os._exit(0)
@@ -108,8 +111,16 @@ class Worker:
         except (OSError, EOFError, pickle.UnpicklingError) as error:
             raise WorkerDiedError from error
 
+    def is_alive(self) -> bool:
+        return isinstance(self._process, _Forked) or self._process.poll() is None
+
     def kill(self) -> None:
         self._process.kill()
+
+    def abandon(self) -> None:
+        """Let go of a worker that belongs to the parent of this process."""
+        self._close_pipes()
+        _abandoned.append(self)  # or Popen would warn that it still runs
 
     def close(self) -> None:
         self.kill()

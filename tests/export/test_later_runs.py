@@ -16,16 +16,16 @@ APC = sounds.apc(noise(200))
 # Does something to the run partway through the bytes of one file.
 SABOTAGE = """
 import errno, itertools, os, signal
-from carver.export import rendering, writing
+from carver.export import writing
 writing._TASK = 1 << 18
-parent, write, calls = os.getpid(), rendering._write, itertools.count()
+parent, write, calls = os.getpid(), os.write, itertools.count()
 def sabotaged(descriptor, data):
     if next(calls) == 100:
-        write(descriptor, data[:60])
+        written = write(descriptor, data[:60])
         {}
-        data = data[60:]
-    write(descriptor, data)
-rendering._write = sabotaged
+        return written
+    return write(descriptor, data)
+os.write = sabotaged
 """
 
 

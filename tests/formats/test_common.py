@@ -60,9 +60,9 @@ def test_a_vag_that_overstates_its_size_is_not_damaged(install):
     [
         (sounds.smacker(), "Smacker"),
         (sounds.bink(), "Bink"),
-        (sounds.vag(psx_frames(8), magic=b"VAGi"), "VAGi"),
+        (sounds.vag(psx_frames(8), magic=b"pGAV"), "pGAV"),
     ],
-    ids=["smacker", "bink", "vagi"],
+    ids=["smacker", "bink", "pgav"],
 )
 def test_what_cannot_be_decoded_is_named(install, data, name):
     result = install.scan({"blob": noise(11) + data})

@@ -48,6 +48,7 @@ def test_figures(game):
         "size": (1 << 20) + 44126,
         "audio_bytes": 44126,
         "unidentified_bytes": 1 << 20,
+        "unexplained_bytes": 1 << 20,
     }
 
 

@@ -6,9 +6,10 @@ import tracemalloc
 import pytest
 
 import carver
-from carver.formats import apc as apc_format
-from carver.scanner import matcher, search, signature_file, survey
-from carver.scanner.signatures import Registry
+from carver.formats.cryo import apc as apc_format
+from carver.scanner import matcher, search, survey
+from carver.signatures import loading
+from carver.signatures.registry import Registry
 from carver.workers import pool
 from tests.builders import archives, sounds
 from tests.builders.payloads import ima_blocks, noise
@@ -134,9 +135,9 @@ def test_random_bytes_hold_no_sound(install, deep):
 
 
 def test_without_its_entry_a_format_is_not_found(install, monkeypatch):
-    entries = signature_file.read_signatures((PROJECT / "signatures.yaml").read_bytes(), "own")
+    entries = loading.read_signatures((PROJECT / "signatures.yaml").read_bytes(), "own")
     registry = Registry([entry for entry in entries if entry.id != "apc"])
-    monkeypatch.setattr(signature_file, "_built_in", lambda: registry)
+    monkeypatch.setattr(loading, "_built_in", lambda: registry)
     assert [s.format for s in install.sounds({"a.apc": APC, "blob": b"x" + APC + WSS})] == ["wss"]
 
 

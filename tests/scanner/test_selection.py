@@ -25,7 +25,7 @@ def test_filters(options, names):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"only": "pbo"}, "'pbo' is no sound format"),
+        ({"only": "pbx"}, "'pbx' is no sound format"),
         ({"min_duration": 2, "max_duration": 1}, "minimum above the maximum"),
         ({"min_duration": float("nan")}, "durations"),
         ({"encoding": "klingon"}, "no text encoding"),

@@ -1,7 +1,5 @@
 """The sounds of one Oni instance file."""
 
-from collections.abc import Hashable
-
 from carver.formats.oni import payloads, ps2, records, sounds
 from carver.formats.oni.instances import PS2_CHECKSUMS, InstanceFile
 from carver.formats.oni.records import Record
@@ -25,10 +23,8 @@ def parse(data: View, context: Context) -> Index:
     if file.tables_end > data.size:
         remarks.append(Remark("error", "the file ends inside its tables; get a fresh copy"))
     if file.header.checksum in PS2_CHECKSUMS or context.options.oni_platform == "ps2":
-        facts: dict[Hashable, object] = {}
-        for name, number, record in named:
-            facts.update(ps2.facts_of(name, number, record))
-        return Index([], span, remarks, facts)
+        labels = [ps2.labels_of(name, number, record) for name, number, record in named]
+        return Index([], span, remarks, {k: v for each in labels for k, v in each.items()})
     if file.is_single:
         holder, raw = context.source, data.part(file.header.raw, file.header.raw_size)
     else:

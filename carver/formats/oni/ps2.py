@@ -1,20 +1,20 @@
 """Oni on PS2: SOUND.DAT indexes SOUND.SEP and SOUND.RAW; the level files only name the sounds."""
 
 import re
-from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 from construct import Int16ul, Int32ul
 
 from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, stream_frames
-from carver.formats import psx_frames
 from carver.formats.oni.records import Record
 from carver.model import Encoding, Extent
+from carver.parsing import psx_frames
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
 from carver.parsing.layout import Cursor, Layout
-from carver.parsing.results import Index, Indexed, Lookup, Remark
+from carver.parsing.results import Index, Indexed, Label, LabelMap, Remark
 from carver.sources.source import Source
 from carver.sources.view import Absent, View
 
@@ -32,16 +32,19 @@ ENTRY = Layout(
 RAW_ENTRY = Layout("SOUND.RAW entry", _INDEX, _SIZE)
 
 
-class Facts(NamedTuple):
-    name: str
-    number: int
-    ticks: int
-
-
-def facts_of(name: str, number: int, record: Record) -> dict[Hashable, Facts]:
+def labels_of(name: str, number: int, record: Record) -> LabelMap:
     """What a level file knows of a sound, also under no level for a folder that names none."""
-    facts = Facts(name, number, record.ticks)
-    return {("ps2", level, record.ps2_index, record.size): facts for level in (record.level, None)}
+    label = Label(name, {"instance": number, "ticks": record.ticks}, reach=None)
+    samples = (record.size - _LEAD) // PSX_FRAME * PSX_SAMPLES
+
+    def fits(rate: int) -> bool:
+        return abs(samples * 60 / rate - record.ticks - 0.5) <= 1 + record.ticks / 100
+
+    rates = [rate for rate in _OTHER_RATES if fits(rate)]
+    if not fits(_RATE) and len(rates) == 1:
+        warning = f"The record's duration fits {rates[0]:,} Hz, not 16,000; that rate is a guess."
+        label = label._replace(sample_rate=rates[0], warnings=(warning,))
+    return {("ps2", level, record.ps2_index, record.size): label for level in (record.level, None)}
 
 
 def parse(data: View, context: Context) -> Index:
@@ -75,7 +78,7 @@ def parse(data: View, context: Context) -> Index:
             continue
         levels = (number, 0) if entry.index < _SHARED_TRACKS else (number,)
         keys = tuple(("ps2", known, entry.index, entry.size) for known in levels)
-        sounds.append(Indexed(audio, holder or source, (), Lookup(keys, _apply_facts)))
+        sounds.append(Indexed(audio._replace(keys=keys), holder or source, ()))
     for name in sorted(missing):
         remarks.append(Remark("error", f"it needs {name}, which is missing; put it beside it"))
     return Index(sounds, data.size, remarks)
@@ -120,7 +123,7 @@ def _audio(
         tags["level"] = level
     if holder is None:
         return Audio(
-            View(Absent(file), 0, entry.size), None, encoding, None, "", "exact", name, tags
+            View(Absent(file), 0, entry.size), None, encoding, None, "", name=name, tags=tags
         )
     require(offset is not None, f"it is not in {file}")
     assert offset is not None
@@ -131,20 +134,6 @@ def _audio(
     extent: Extent = "truncated" if stream.size < entry.size else "exact"
     frames = stream_frames(encoding, run.size)
     payload = body.part(0, run.size)
-    return Audio(stream, payload, encoding, frames, "", extent, name, {**tags, **run.tags})
-
-
-def _apply_facts(audio: Audio, facts: Facts) -> Audio:
-    tags = {**audio.tags, "instance": facts.number, "ticks": facts.ticks}
-    audio = audio._replace(name=facts.name, tags=tags)
-    samples = (audio.stream.size - _LEAD) // PSX_FRAME * PSX_SAMPLES
-
-    def fits(rate: int) -> bool:
-        return abs(samples * 60 / rate - facts.ticks - 0.5) <= 1 + facts.ticks / 100
-
-    rates = [rate for rate in _OTHER_RATES if fits(rate)]
-    if audio.extent != "exact" or fits(_RATE) or len(rates) != 1:
-        return audio
-    warning = f"The record's duration fits {rates[0]:,} Hz, not 16,000; that rate is a guess."
-    encoding = audio.encoding._replace(sample_rate=rates[0])
-    return audio._replace(encoding=encoding, warnings=(*audio.warnings, warning))
+    return Audio(
+        stream, payload, encoding, frames, "", extent, name=name, tags={**tags, **run.tags}
+    )

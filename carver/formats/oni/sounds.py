@@ -1,10 +1,10 @@
 """From an SNDD record and its raw file to a description of the audio."""
 
 from carver.codecs.catalog import IMA4_PACKET, MS_COEFFICIENTS, objection
-from carver.formats import waveformat
 from carver.formats.oni import groups, payloads
 from carver.formats.oni.records import FORMAT_FLAG, IMA4_FLAG, Record
 from carver.model import Encoding, Tags
+from carver.parsing import waveformat
 from carver.parsing.audio import Audio, headerless
 from carver.parsing.checks import RATES, Rejected, require, require_decodable
 from carver.parsing.context import Context
@@ -62,7 +62,8 @@ def describe(record: Record, name: str, raw: View, platform: str | None, context
 
 
 def _from_format(block: View, stream: View, warnings: list[str]) -> Encoding:
-    fields, encoding = waveformat.read_encoding(block)
+    fields = waveformat.FORMAT.read(block)
+    encoding = waveformat.encoding_of(block, fields)
     if fields.tag not in (waveformat.PCM, waveformat.MS_ADPCM):
         raise Rejected(f"its format tag is {fields.tag}, neither PCM nor MS ADPCM")
     if encoding.sample_rate not in RATES:

@@ -1,1 +1,0 @@
-"""Archives and discs: one module each, turning a directory into named members."""

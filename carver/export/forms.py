@@ -1,0 +1,112 @@
+"""Chooses the form in which a sound or resource is written."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from typing import Literal, NamedTuple, TypeAlias
+
+from carver.codecs.catalog import depth
+from carver.errors import CarverError, ReadError
+from carver.model import AboutMember, Problem, Resource, Sound, revised, stem_of, title_of
+from carver.parsing.audio import Audio, Rewrap, audio_of, undecodable
+from carver.parsing.decoding import why_undecodable
+from carver.sources.files import close_files
+from carver.text import split_extension
+from carver.workers.pool import batches, run_tasks
+from carver.workers.process import can_fork
+
+Action: TypeAlias = Literal["wav", "flac", "copy", "wrap", "rewrap"]
+Mode: TypeAlias = Literal["auto", "wav", "flac", "carve", "bare", "unpack"]
+Subject: TypeAlias = Sound | Resource
+
+WAV_WIDTHS = {"pcm_u8": 1, "pcm_s16le": 2, "pcm_s24le": 3, "pcm_s32le": 4}
+_WRAPPERS = {"adpcm_ms": ".wav", "adpcm_ima_qt": ".aifc", "adpcm_psx": ".vag"}
+_MOST_FLAC_CHANNELS = 8
+
+
+class Form(NamedTuple):
+    action: Action
+    extension: str
+    size: int  # of the file; a generous guess for FLAC
+
+    @property
+    def decodes(self) -> bool:
+        return self.action in ("wav", "flac")
+
+
+def form_of(subject: Subject, mode: Mode) -> Form:
+    if isinstance(subject, Resource):
+        name = stem_of(subject)
+        stem = split_extension(name)[0]
+        return Form("copy", name[len(stem) :] if stem else "", subject.size)
+    audio = audio_of(subject)
+    codec, channels, stored = audio.encoding.codec, audio.encoding.channels, audio.stream.size
+    if mode == "carve" and not audio.extension and (codec in _WRAPPERS or codec in WAV_WIDTHS):
+        return Form("wrap", _WRAPPERS.get(codec, ".wav"), stored + 128)
+    is_finished = audio.playable and (mode == "auto" or (mode, codec) == ("wav", "pcm_s16le"))
+    if mode == "bare" and audio.header:
+        return Form("copy", ".bin", stored)
+    if mode in ("carve", "bare") or audio.payload is None or is_finished:
+        action: Action = "wrap" if audio.header else "copy"
+        return Form(action, audio.extension or ".bin", stored + len(audio.header))
+    if audio.rewrap and mode == "auto":
+        return Form("rewrap", audio.rewrap.extension, stored + stored // 32 + 4096)
+    size = 44 + (audio.frames or 0) * channels * 2
+    if mode == "flac" and channels <= _MOST_FLAC_CHANNELS:
+        return Form("flac", ".flac", size * 3 // 4 * max(depth(audio.encoding), 16) // 16)
+    return Form("wav", ".wav", size)
+
+
+def shortfall(audio: Audio, mode: Mode, form: Form) -> str | None:
+    """A warning, if this form loses bits or is not the one asked for."""
+    bits, codec = depth(audio.encoding), audio.encoding.codec
+    if mode in ("wav", "flac") and audio.payload is None:
+        return f"It is copied, not converted by --to {mode}: {why_undecodable(audio)}."
+    if mode == "flac" and form.action == "wav":
+        lost = f", with 16 of its {bits} bits" if bits > 16 else ""
+        return f"FLAC holds at most 8 channels, so this is a WAV{lost}."
+    if form.action == "wav" and bits > 16:
+        return f"The WAV has 16 of this sound's {bits} bits; --to flac keeps up to 24."
+    if form.action == "flac" and bits > 24 and codec != "flac":
+        return f"The FLAC has 24 of this sound's {bits} bits; carve keeps them all."
+    return None
+
+
+def make_ready(sounds: list[Sound], jobs: int) -> list[Problem]:
+    """Prepare each kind of rewrapping once. Sounds for which that fails are left as stored."""
+    waiting = {
+        audio.rewrap: audio
+        for audio in map(audio_of, sounds)
+        if audio.rewrap and not audio.rewrap.is_ready
+    }
+    tasks = list(batches(waiting.values(), lambda _: 1, max(len(waiting) // jobs, 8)))
+    outcomes: dict[Rewrap | None, Rewrap | str | None] = {}
+    with closing(run_tasks(_ready, tasks, jobs, processes=bool(tasks) and can_fork())) as work:
+        for number, results in work:
+            outcomes.update(zip([a.rewrap for a in tasks[number]], results or (), strict=False))
+    problems = []
+    for number, sound in enumerate(sounds if waiting else ()):
+        audio = audio_of(sound)
+        if isinstance(outcome := outcomes.get(audio.rewrap), str):
+            audio = undecodable(audio, outcome)
+            sounds[number] = revised(sound, audio, warnings=(*sound.warnings, audio.warnings[-1]))
+            message = AboutMember.of(title_of(sound), f"not decoded: {outcome}")
+            problems.append(Problem(sound.source, sound.offset, "notice", message))
+        elif outcome:
+            sounds[number] = revised(sound, audio._replace(rewrap=outcome))
+    return problems
+
+
+def _ready(audios: Sequence[Audio]) -> Iterator[list[Rewrap | str | None]]:
+    def outcome(audio: Audio) -> Rewrap | str | None:
+        assert audio.rewrap
+        try:
+            return audio.rewrap.ready(audio)
+        except ReadError:
+            return None  # writing it reports that
+        except CarverError as error:
+            return str(error)
+
+    try:
+        yield [outcome(audio) for audio in audios]
+    finally:
+        close_files()

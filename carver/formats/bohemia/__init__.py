@@ -1,0 +1,1 @@
+"""Bohemia Interactive: Operation Flashpoint and Arma."""

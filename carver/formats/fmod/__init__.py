@@ -1,0 +1,1 @@
+"""FMOD's sound banks."""

@@ -1,0 +1,1 @@
+"""Funcom: The Longest Journey."""

@@ -1,0 +1,1 @@
+"""General archives and compressors."""

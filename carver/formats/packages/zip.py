@@ -1,0 +1,223 @@
+"""ZIP, read in place. Python's zipfile can neither seek in a member nor open a cut archive."""
+
+import zlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from construct import Bytes, Int16ul, Int32ul, Int64ul
+
+from carver.parsing.checks import LONGEST_NAME, Rejected, limit_entries, require, require_count
+from carver.parsing.context import Context
+from carver.parsing.layout import Cursor, Layout
+from carver.parsing.results import Entry, Members, Remark, members, named_entry, streamed
+from carver.sources.deflate import Inflater
+from carver.sources.view import View
+from carver.text import counted
+
+_STORED, _DEFLATED = 0, 8
+_ENCRYPTED, _SIZES_FOLLOW = 1, 8
+_IN_EXTRA = 0xFFFFFFFF
+_ZIP64, _UNICODE_PATH = 1, 0x7075
+_LINK = 0xA  # the top bits of a Unix mode
+
+_MEMBER = (
+    "needs" / Int16ul * "version needed to read it",
+    "flags" / Int16ul * "1 encrypted, 8 sizes follow the data",
+    "method" / Int16ul * "0 stored, 8 deflated",
+    "time" / Int32ul * "DOS time and date",
+    "crc" / Int32ul * "CRC-32 of the expanded bytes",
+    "size" / Int32ul * "bytes as stored",
+    "original_size" / Int32ul * "bytes once expanded",
+    "name_size" / Int16ul * "bytes of the name",
+    "extra_size" / Int16ul * "bytes of extra fields",
+)
+LOCAL = Layout("ZIP local header", "magic" / Bytes(4) * "PK 3 4", *_MEMBER)
+CENTRAL = Layout(
+    "ZIP directory entry",
+    "magic" / Bytes(4) * "PK 1 2",
+    "made_by" / Int16ul * "version and system",
+    *_MEMBER,
+    "comment_size" / Int16ul * "bytes of the comment",
+    "disk" / Bytes(4) * "disk number and text flag",
+    "attributes" / Int32ul * "the file's mode, on the system that made it",
+    "offset" / Int32ul * "of the local header",
+)
+END = Layout(
+    "ZIP end record",
+    "magic" / Bytes(4) * "PK 5 6",
+    "disks" / Bytes(6) * "for split archives",
+    "count" / Int16ul * "members",
+    "directory_size" / Int32ul * "bytes",
+    "directory" / Int32ul * "offset of the directory",
+    "comment_size" / Int16ul * "bytes of the comment",
+)
+END64 = Layout(
+    "ZIP64 end record",
+    "magic" / Bytes(4) * "PK 6 6",
+    "versions" / Bytes(28) * "record size, versions and disks",
+    "count" / Int64ul * "members",
+    "directory_size" / Int64ul * "bytes",
+    "directory" / Int64ul * "offset of the directory",
+)
+_LOCATOR_SIZE = 20
+
+
+class _Member(NamedTuple):
+    record: Any
+    name: bytes
+    header: int
+    start: int
+
+
+def parse(data: View, context: Context) -> Members:
+    remarks: list[Remark] = []
+    first = LOCAL.read(data)
+    in_blob = bool(context.offset_of(data))
+    require(not in_blob or (first.needs & 255 < 100 and first.name_size), "its header is odd")
+    try:
+        found, end = _from_directory(data, _last_end_record(data))
+    except Rejected as reason:
+        found, end = _from_local_headers(data)
+        try:  # more may follow the archive than a comment could explain
+            found, end = _from_directory(data, _end_record_after(data, end))
+        except Rejected:
+            require(found, str(reason))
+            message = f"the ZIP's directory is unusable ({reason}), so members may be missing"
+            remarks += [] if in_blob else [Remark("error", f"{message}; get a fresh copy")]
+    # Windows writes names in the console's code page, which is 437 where 1252 is the usual one.
+    code_page = "cp437" if context.options.code_page == "cp1252" else context.options.code_page
+    entries: list[Entry] = []
+    closed = 0
+    for record, name, header, start in found:
+        if name.endswith((b"/", b"\\")) or not name or record.get("attributes", 0) >> 28 == _LINK:
+            continue
+        if record.flags & _ENCRYPTED or record.method not in (_STORED, _DEFLATED):
+            closed += 1
+            continue
+        is_packed = record.method and record.original_size
+        entry = named_entry(
+            name,
+            start,
+            record.size if record.original_size else 0,
+            code_page,
+            packing=streamed(Inflater, record.original_size, record.crc) if is_packed else None,
+            header_size=start - header,
+            checksum=None if record.method else record.crc,
+        )
+        entries.append(entry)
+    if closed:
+        message = "encrypted or packed by a method other than deflate; unpack the ZIP and scan that"
+        remarks.append(Remark("notice", f"{counted(closed, 'member')} left out: {message}"))
+    return members(data, entries, end, game=False, remarks=remarks)
+
+
+def _last_end_record(data: View) -> int:
+    tail = max(data.size - 0xFFFF - END.size, 0)
+    at = data.read(tail, data.size).rfind(b"PK\5\6")
+    require(at >= 0, "its end record is missing")
+    return tail + at
+
+
+def _end_record_after(data: View, position: int) -> int:
+    cursor = Cursor(data, position)
+    while data.read(cursor.position, 4) == b"PK\1\2":
+        record = cursor.read(CENTRAL)
+        cursor.position += record.name_size + record.extra_size + record.comment_size
+    at = data.read(cursor.position, 128).find(b"PK\5\6")
+    require(at >= 0, "its end record is missing")
+    return cursor.position + at
+
+
+def _from_directory(data: View, end_at: int) -> tuple[list[_Member], int]:
+    end = record = END.read(data, end_at)
+    stop, directory_end = end_at + END.size + end.comment_size, end_at
+    if data.read(end_at - _LOCATOR_SIZE, 4) == b"PK\6\7":
+        directory_end -= _LOCATOR_SIZE + END64.size
+        end = END64.read(data, directory_end)
+        require(end.magic == b"PK\6\6", "its ZIP64 end record is missing")
+    start = directory_end - end.directory_size
+    if data.read(start, 4) != b"PK\1\2":
+        start = end.directory
+    # After a program, offsets count from the start of either the file or the ZIP.
+    shift = start - end.directory
+    require(shift <= 0, "the end record belongs to another ZIP")
+    require_count(end.count, CENTRAL.size, data.size - start)
+    cursor, found = Cursor(data, start), list[_Member]()
+    # The count wraps at 65,536 in archives written without ZIP64, so go by the size.
+    while cursor.position < start + end.directory_size:
+        record = cursor.read(CENTRAL)
+        require(record.magic == b"PK\1\2", "an entry has no magic")
+        name = _name_and_sizes(cursor, record)
+        cursor.position += record.comment_size
+        require((header := record.offset + shift) >= 0, "an entry lies before the archive")
+        local = LOCAL.read(data, header)
+        body = header + LOCAL.size + local.name_size + local.extra_size
+        found.append(_Member(record, name, header, body))
+        limit_entries(len(found))
+    require(len(found) >= end.count, "it holds fewer entries than it declares")
+    is_own = not shift or any(not each.header for each in found)
+    require(is_own, "the end record belongs to another ZIP")
+    return found, stop
+
+
+def _from_local_headers(data: View) -> tuple[list[_Member], int]:
+    """The members in the order stored, and where they end."""
+    cursor, found, end = Cursor(data), list[_Member](), 0
+    try:
+        while (record := cursor.read(LOCAL)).magic == b"PK\3\4":
+            name = _name_and_sizes(cursor, record)
+            start = cursor.position
+            if record.flags & _SIZES_FOLLOW:
+                cursor.position = _after_descriptor(data, start, record)
+            else:
+                cursor.position += record.size
+            found.append(_Member(record, name, end, start))
+            limit_entries(len(found))
+            end = cursor.position
+    except Rejected:
+        pass
+    return found, end
+
+
+def _after_descriptor(data: View, start: int, record: Any) -> int:
+    """A ZIP that was streamed gives each member's sizes after its data."""
+    for at in _marks(data.part(start), b"PK\7\x08"):
+        cursor = Cursor(data, start + at + 4)
+        crc, size, original_size = cursor.numbers("<III")
+        if size == at & _IN_EXTRA:
+            if (
+                data.read(cursor.position, 2) != b"PK"
+                and data.read(cursor.position + 8, 2) == b"PK"
+            ):
+                original_size = cursor.number("<Q")
+            record.update(crc=crc, size=at, original_size=original_size)
+            return cursor.position
+        require(size > at or record.method == _STORED, "a member's sizes are missing")
+    raise Rejected("a member's sizes are missing")
+
+
+def _marks(data: View, mark: bytes) -> Iterator[int]:
+    """Up to 256 MiB on, so that a false header in a large file costs little."""
+    position, size = 0, 1 << 12
+    while position < 1 << 28 and (raw := data.read(position, size + len(mark) - 1)):
+        at = -1
+        while (at := raw.find(mark, at + 1)) >= 0:
+            yield position + at
+        position, size = position + size, min(size * 4, 1 << 20)
+
+
+def _name_and_sizes(cursor: Cursor, record: Any) -> bytes:
+    """Read what follows a record, and put any ZIP64 values into it."""
+    require(record.name_size <= LONGEST_NAME, f"a name is over {LONGEST_NAME:,} bytes long")
+    name = stored_name = cursor.take(record.name_size, "a name")
+    extra = cursor.take(record.extra_size, "an extra field")
+    while len(extra) >= 4:
+        kind, size = extra[0] | extra[1] << 8, extra[2] | extra[3] << 8
+        body, extra = extra[4 : 4 + size], extra[4 + size :]
+        if kind == _ZIP64:
+            for key in ("original_size", "size", "offset"):
+                if record.get(key) == _IN_EXTRA:
+                    record[key], body = int.from_bytes(body[:8], "little"), body[8:]
+        elif kind == _UNICODE_PATH and body[1:5] == zlib.crc32(stored_name).to_bytes(4, "little"):
+            name = body[5 : 5 + LONGEST_NAME] or name
+    return name

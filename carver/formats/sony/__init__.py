@@ -1,0 +1,1 @@
+"""The PlayStation's own formats."""

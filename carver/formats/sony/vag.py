@@ -1,0 +1,108 @@
+"""Sony VAG: PlayStation ADPCM, in one channel or interleaved."""
+
+from typing import Any
+
+from construct import Bytes, Int8ub, Int32ub
+
+from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, stream_frames
+from carver.model import Encoding
+from carver.parsing import psx_frames
+from carver.parsing.audio import Audio, after_header, trimmed
+from carver.parsing.checks import RATES, require, require_rate
+from carver.parsing.context import Context
+from carver.parsing.layout import Layout, number_at
+from carver.parsing.results import Labels, nothing
+from carver.sources.view import View
+
+HEADER = Layout(
+    "VAG header",
+    "magic" / Bytes(4) * "VAGp; VAGi and pGAV may be interleaved",
+    "version" / Int32ub * "of the encoder",
+    "interleave" / Int32ub * "VAGi only, and little-endian",
+    "size" / Int32ub * "bytes of audio; in VAGi, of one channel",
+    "rate" / Int32ub * "samples a second",
+    "reserved" / Bytes(10) * "ignored",
+    "channels" / Int8ub * "0 or 1 for mono",
+    "padding" / Int8ub * "ignored",
+    "name" / Bytes(16) * "padded with NULs",
+)
+_INTERLEAVED_AT = 2048
+_NO_SIZE = "The header's size is 0, so the sound is taken to end at its end flag."
+_HEVAG = (0x00020001, 0x00030000)
+_SECOND_HEADERS = (0x800, 0x1000, 0x6000)  # where stereo variants repeat the header
+
+
+def parse(data: View, context: Context) -> Audio | Labels:
+    header = HEADER.read(data)
+    if header.magic == b"pGAV":
+        for field in ("size", "rate"):
+            swapped = int.from_bytes(header[field].to_bytes(4, "big"), "little")
+            header[field] = header[field] if header.rate in RATES else swapped
+    require_rate(header.rate)
+    if header.magic == b"VAGi":
+        return _interleaved(data, header, context)
+    if variant := _variant(header, data):
+        require(header.size >= PSX_FRAME, "it declares no audio")
+        span = HEADER.size + header.size
+        notice = f"{variant}, which carver cannot decode; try vgmstream"
+        return nothing(span if span <= data.size else HEADER.size, notice)
+    encoding = Encoding("adpcm_psx", 1, header.rate)
+    name = context.text(header.name).strip()
+    audio = after_header(data, HEADER.size, header.size or None, encoding, context, ".vag")
+    body = audio.stream.part(HEADER.size)
+    first = body.part(0, 4 * PSX_FRAME)
+    require(
+        psx_frames.are_valid(first.read(0, psx_frames.follow(first).size)),
+        "the first frames are not PlayStation ADPCM",
+    )
+    run = psx_frames.follow(body, may_stream=bool(header.size))
+    require(run.size, "it ends before its first frame")
+    missing = header.size - body.size
+    if not header.size:
+        require(run.ended or context.bounded, "it has neither a size nor an end flag")
+        valid = body.read(0, min(run.size, 1 << 16))
+        require(psx_frames.are_valid(valid) and any(valid), "its frames are not PlayStation ADPCM")
+        stream = data if context.bounded else data.part(0, HEADER.size + run.size)
+        audio = audio._replace(stream=stream, sure=HEADER.size + run.size, warnings=(_NO_SIZE,))
+        audio = audio._replace(extent="exact" if run.ended else audio.extent)
+    elif missing and (run.ended or missing <= HEADER.size) and not context.source.cut_short:
+        warning = f"The header overstates the size by {missing:,} bytes."
+        audio = audio._replace(extent="exact", warnings=(warning,))
+        if missing > HEADER.size and not context.bounded:
+            audio = audio._replace(stream=data.part(0, HEADER.size + run.size))
+    elif not missing:
+        # If the size is overstated, the next sound starts after the end flag.
+        audio = audio._replace(sure=HEADER.size + min(run.size, body.size - PSX_FRAME))
+    return audio._replace(
+        payload=body.part(0, run.size),
+        frames=stream_frames(encoding, run.size),
+        name=name if name and name.isprintable() else None,
+        tags=run.tags,
+        size_may_lie=True,
+    )
+
+
+def _interleaved(data: View, header: Any, context: Context) -> Audio:
+    """End flags mean nothing here, since each block of a stream has one."""
+    interleave, channels = number_at(data, 8), header.channels or 2
+    require(interleave and header.size, "it declares no interleave or no audio")
+    encoding = Encoding("adpcm_psx", channels, header.rate, interleave)
+    size = channels * (header.size + -header.size % interleave)
+    name = context.text(header.name).strip()
+    audio = after_header(data, _INTERLEAVED_AT, size, encoding, context, ".vag", name=name or None)
+    first = data.read(_INTERLEAVED_AT, 4 * PSX_FRAME)
+    require(psx_frames.are_valid(first), "the first frames are not PlayStation ADPCM")
+    if audio.stream.size >= _INTERLEAVED_AT + channels * header.size:  # the last round is short
+        audio = audio._replace(extent="exact")
+    return trimmed(audio, header.size // PSX_FRAME * PSX_SAMPLES)
+
+
+def _variant(header: Any, data: View) -> str | None:
+    if header.magic != b"VAGp":
+        return f"an interleaved VAG variant ({header.magic.decode('latin-1')})"
+    if header.version in _HEVAG:
+        return "a VAG variant with the HEVAG codec"
+    repeats = (at for at in _SECOND_HEADERS if at + PSX_FRAME < header.size)
+    if header.channels == 2 or any(data.read(at, 20) == data.read(0, 20) for at in repeats):
+        return "an interleaved stereo VAG"
+    return None

@@ -1,0 +1,1 @@
+"""The audio files that any player opens."""

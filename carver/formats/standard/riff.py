@@ -1,0 +1,29 @@
+"""RIFF WAVE, its big-endian twin RIFX, and RF64 for files past 4 GiB."""
+
+from construct import Int32ul
+
+from carver.codecs import catalog
+from carver.parsing import chunks, riff, waveformat
+from carver.parsing.audio import Audio
+from carver.parsing.context import Context
+from carver.parsing.layout import Layout
+from carver.sources.view import View
+
+FACT = Layout("fact chunk", "frames" / Int32ul * "samples a channel")
+_FOR_FFMPEG = ("mp3", "mp2", "gsm_ms", "ac3")
+
+
+def parse(data: View, context: Context) -> Audio:
+    wave = riff.read_wave(data, context)
+    form, encoding = wave.form, waveformat.encoding_of(wave.format, wave.fields, wave.is_big_endian)
+    is_foreign = encoding.codec in _FOR_FFMPEG
+    audio = chunks.audio_of(data, form, wave.body, encoding._replace(irregular=is_foreign), ".wav")
+    frames, fact = audio.frames, form.chunks.get(b"fact")
+    if frames and encoding.block_size and fact and fact.size >= FACT.size:
+        declared = FACT.ordered(wave.is_big_endian).read(fact).frames
+        # A count that ends before the last block is wrong rather than a trim.
+        if 0 <= frames - declared < catalog.frame_count(encoding, encoding.block_size):
+            frames = declared or frames
+    # Wrong sizes upset players, and some play RIFX with its bytes swapped: those are written anew.
+    is_plain = encoding.codec.startswith("pcm_") and form.is_regular and not wave.is_big_endian
+    return audio._replace(frames=frames, tags=wave.loop(frames), playable=is_plain or is_foreign)

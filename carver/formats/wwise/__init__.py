@@ -1,0 +1,1 @@
+"""Audiokinetic's Wwise."""

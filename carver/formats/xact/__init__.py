@@ -1,0 +1,1 @@
+"""Microsoft's XACT and XNA."""

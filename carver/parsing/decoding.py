@@ -1,0 +1,140 @@
+"""From a sound's description to its samples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO, cast
+
+from carver.codecs import catalog
+from carver.errors import DecodeError, UsageError
+from carver.model import Samples
+from carver.parsing.audio import Audio
+from carver.sources.files import close_files
+from carver.sources.reader import Reader
+from carver.sources.view import CHUNK_SIZE
+from carver.workers.isolation import isolated
+
+_IN_MEMORY = 32 << 20
+
+
+def chunks(audio: Audio, frames: int | None) -> Iterator[Samples]:
+    if frames is not None and frames < 1:
+        raise UsageError("a chunk must have at least one frame")
+    if audio.payload and (bits := catalog.depth(audio.encoding)) > 16:
+        import logging
+
+        advice = 'extract with to="flac" (--to flac) to keep more'
+        logging.getLogger("carver").warning("%d-bit sound is decoded to 16 bits; %s", bits, advice)
+    return _chunks(audio, frames)
+
+
+def _chunks(audio: Audio, frames: int | None) -> Iterator[Samples]:
+    try:
+        for piece in Decoding(audio, frames):
+            step = frames or len(piece)
+            for start in range(0, len(piece), step):
+                yield piece[start : start + step]
+    finally:
+        close_files()
+
+
+def needs_library(audio: Audio) -> bool:
+    """Whether native code that is not carver's would decode it."""
+    return audio.encoding.codec not in catalog.CODECS
+
+
+class Decoding:
+    """The samples of a sound, in pieces of about `frames`, or of a size that suits the cache.
+
+    With `wide`, samples of more than 16 bits come as int32, at full scale.
+    """
+
+    def __init__(self, audio: Audio, frames: int | None = None, wide: bool = False) -> None:
+        self._audio = audio
+        self._frames = frames
+        self._wide = wide
+        self.damaged_blocks = 0
+
+    def __iter__(self) -> Iterator[Samples]:
+        audio = self._audio
+        payload, encoding, left = audio.payload, audio.encoding, audio.frames
+        if payload is None:
+            audio.stream.read(0, 1)  # a missing file is the better reason
+            raise DecodeError(why_undecodable(audio))
+        if audio.layers:
+            yield from _side_by_side([iter(Decoding(layer)) for layer in audio.layers])
+            return
+        if needs_library(audio):
+            yield from isolated(_by_library, audio, self._wide)
+            return
+        assert left is not None
+        unit = catalog.unit_size(encoding)
+        units = max(CHUNK_SIZE // unit, 1)
+        if self._frames:
+            units = min(units, -(-self._frames // max(catalog.frame_count(encoding, unit), 1)))
+        decoder = catalog.decoder(encoding, payload.pieces)
+        decoder.wide = self._wide
+        for data in payload.pieces(units * unit):
+            samples = decoder.decode(data)[:left]
+            left -= len(samples)
+            self.damaged_blocks = decoder.damaged_blocks
+            if len(samples):
+                yield samples
+
+
+def _side_by_side(layers: list[Iterator[Samples]]) -> Iterator[Samples]:
+    import numpy as np
+
+    held = [next(layer, None) for layer in layers]
+    while len(pieces := [piece for piece in held if piece is not None]) == len(layers):
+        count = min(map(len, pieces))
+        yield np.hstack([piece[:count] for piece in pieces])
+        held = [
+            piece[count:] if len(piece) > count else next(layer, None)
+            for piece, layer in zip(pieces, layers, strict=True)
+        ]
+
+
+def why_undecodable(audio: Audio) -> str:
+    if audio.remark and audio.remark[0] == "notice":
+        return audio.remark[1].removeprefix("not decoded: ")
+    if audio.playable:
+        return "carver does not render sequenced music"
+    return f"carver has no decoder for {audio.encoding.codec or 'this codec'}"
+
+
+def _by_library(audio: Audio, wide: bool) -> Iterator[Samples]:
+    from carver.codecs import libraries
+
+    try:
+        with open_payload(audio) as file:
+            yield from libraries.decode(file, audio.encoding, audio.frames, wide)
+    finally:
+        close_files()
+
+
+def open_payload(audio: Audio) -> BinaryIO:
+    """The ordinary file that a library can decode."""
+    assert audio.payload
+    if audio.rewrap is None:
+        return cast(BinaryIO, Reader(audio.payload))
+    import tempfile
+
+    pieces = audio.rewrap.ready(audio).pieces(audio)
+    file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+    try:
+        for piece in pieces:
+            file.write(piece)
+    except BaseException:
+        file.close()
+        raise
+    file.seek(0)
+    return cast(BinaryIO, file)
+
+
+def load_kernels(audios: Iterable[Audio]) -> None:
+    """Load or compile each codec once, here, rather than in every worker."""
+    for encoding in {a.encoding.codec: a.encoding for a in audios if a.payload}.values():
+        if encoding.codec in catalog.CODECS:
+            lead = catalog.CODECS[encoding.codec].lead
+            catalog.decoder(encoding, tuple).decode(bytes(lead + catalog.unit_size(encoding)))

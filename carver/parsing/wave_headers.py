@@ -1,0 +1,62 @@
+"""The smallest RIFF headers under which a bank's bare streams stand alone."""
+
+import struct
+
+from carver.model import Encoding
+from carver.parsing.audio import Audio
+from carver.parsing.checks import require, require_rate
+from carver.sources.scattered import chain
+from carver.sources.view import View
+
+XWMA_CODECS = {0x161: "wmav2", 0x162: "wmapro"}
+_MOST = 0xFFFFFFFF
+
+
+def header(
+    form: bytes,
+    fields: tuple[int, ...],
+    size: int,
+    extra: bytes = b"",
+    more: bytes = b"",
+    order: str = "<",
+) -> bytes:
+    """`fields` are a WAVEFORMAT's six, `extra` follows them, and `more` is further chunks."""
+    block = struct.pack(f"{order}HHIIHH", *fields) + extra
+    chunks = struct.pack(f"{order}4s4sI", form, b"fmt ", len(block)) + block + more
+    magic, total = b"RIFF" if order == "<" else b"RIFX", min(len(chunks) + 8 + size, _MOST)
+    return (
+        struct.pack(f"{order}4sI", magic, total)
+        + chunks
+        + struct.pack(f"{order}4sI", b"data", min(size, _MOST))
+    )
+
+
+def xwma(
+    body: View, tag: int, encoding: Encoding, byte_rate: int, frames: int, totals: bytes = b""
+) -> Audio:
+    """`totals` is the table of decoded bytes after each packet, little-endian."""
+    fields = (tag, encoding.channels, encoding.sample_rate, byte_rate, encoding.block_size, 16)
+    more = struct.pack("<4sI", b"dpds", len(totals)) + totals if totals else b""
+    _check(encoding, frames)
+    require(encoding.block_size, "it declares packets of no size")
+    made = header(b"XWMA", fields, body.size, bytes(2), more)
+    encoding = encoding._replace(codec=XWMA_CODECS[tag])
+    return Audio(body, chain(made, body), encoding, frames, ".xwma", header=made)
+
+
+def xma2(body: View, encoding: Encoding, frames: int) -> Audio:
+    _check(encoding, frames)
+    channels, count = encoding.channels, min(frames, _MOST)
+    extra = struct.pack("<HH4xI8xI9xB2x", 34, -(-channels // 2), count, count, 4)
+    made = header(
+        b"WAVE", (0x166, channels, encoding.sample_rate, 0, 2 * channels, 16), body.size, extra
+    )
+    return Audio(
+        body, chain(made, body), encoding._replace(codec="xma2"), frames, ".xma", header=made
+    )
+
+
+def _check(encoding: Encoding, frames: int) -> None:
+    require_rate(encoding.sample_rate)
+    require(1 <= encoding.channels <= 16, f"it declares {encoding.channels:,} channels")
+    require(frames, "it declares no length")

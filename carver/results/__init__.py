@@ -1,0 +1,1 @@
+"""What is done with the sounds of a scan: choosing among them, and finding the equal ones."""

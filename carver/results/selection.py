@@ -1,0 +1,107 @@
+"""The user's filters."""
+
+import fnmatch
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from carver.errors import UsageError
+from carver.model import KINDS, Resource, Sound, containers_of, path_of, place_of, stem_of
+from carver.signatures.registry import Registry
+
+_MATCHED_TAGS = ("label", "subtitle", "location", "dialog")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+
+
+class Selection:
+    def __init__(
+        self,
+        registry: Registry,
+        only: Sequence[str],
+        match: Sequence[str],
+        search: Sequence[str],
+        kinds: Sequence[str],
+        min_duration: float | None,
+        max_duration: float | None,
+    ) -> None:
+        self._formats = _formats(registry, _listed(only))
+        self._globs = [_compile(glob) for glob in match]
+        self._words = _searchable(" ".join(search)).split()
+        self._kinds = _listed(kinds)
+        if unknown := sorted(self._kinds - set(KINDS)):
+            raise UsageError(f"{unknown[0]!r} is no kind; use one of {', '.join(KINDS)}")
+        self._timed = min_duration is not None or max_duration is not None
+        self._shortest = min_duration or 0.0
+        self._longest = float("inf") if max_duration is None else max_duration
+        if not 0 <= self._shortest <= self._longest:
+            raise UsageError("durations cannot be negative, nor the minimum above the maximum")
+
+    def __call__(self, found: Sound | Resource) -> bool:
+        if isinstance(found, Resource):
+            format, duration = found.type, None
+            if self._kinds and found.kind not in self._kinds:
+                return False
+        else:
+            format, duration = found.format, found.duration
+        if self._formats and self._formats.isdisjoint((format, *containers_of(found))):
+            return False
+        if self._timed and not (
+            duration is not None and self._shortest <= duration <= self._longest
+        ):
+            return False
+        if self._words and not has_words(found, self._words):
+            return False
+        return not self._globs or any(g.match(text) for text in _texts(found) for g in self._globs)
+
+
+def _listed(given: Sequence[str]) -> set[str]:
+    return {name.strip().lower() for names in given for name in names.split(",")}
+
+
+def _formats(registry: Registry, names: set[str]) -> set[str]:
+    """An id takes its variants too, as sndd takes sndd_ps2, and a family takes all of its ids."""
+    entries = [each for each in registry.signatures if each.kind in ("sound", "index", "archive")]
+    ids, families = [each.id for each in entries], {each.family for each in entries} - {""}
+    if unknown := sorted(names - {each.lower() for each in ids} - families):
+        raise UsageError(
+            f"{unknown[0]!r} is no sound format, archive or family; use one of the families"
+            f" {', '.join(sorted(families))}, or of the formats {', '.join(ids)}"
+        )
+    return {
+        each.id
+        for each in entries
+        if names & {each.id.lower(), each.id.lower().partition("_")[0], each.family}
+    }
+
+
+def _compile(glob: str) -> re.Pattern[str]:
+    return re.compile(fnmatch.translate(glob.replace("\\", "/")), re.IGNORECASE)
+
+
+def _texts(found: Sound | Resource) -> list[str]:
+    member, folder = found.member or "", "/".join(place_of(found))
+    texts: list[object] = [member, member.rpartition("/")[2], os.path.basename(found.source)]
+    texts += ["/".join((*place_of(found), stem_of(found))), folder]
+    if isinstance(found, Sound):
+        texts += [found.name, *map(found.tags.get, _MATCHED_TAGS)]
+    else:
+        texts.append(stem_of(found))
+    return [str(text) for text in texts if text]
+
+
+def _searchable(text: str) -> str:
+    """Lower case and without accents, as the page's search box has it."""
+    return (
+        text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+    ).lower()
+
+
+def has_words(found: Sound | Resource, words: Sequence[str]) -> bool:
+    parts: list[object] = [path_of(found), found.member]
+    if isinstance(found, Sound):
+        parts += [found.format, found.codec, *found.tags.values()]
+    else:
+        parts += [found.kind, found.type]
+    text = _searchable(" ".join(str(part) for part in parts if part is not None))
+    return all(_searchable(word) in text for word in words)

@@ -1,0 +1,1 @@
+"""Loading and checking signature files, and the registry that they make."""

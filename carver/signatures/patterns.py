@@ -1,0 +1,74 @@
+"""Searching for patterns: with hyperscan, or more slowly where that cannot be installed."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import threading
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from carver.signatures.registry import Pattern, expression
+
+Window = bytes | memoryview
+Ends = list[tuple[int, int]]  # each match's expression, by its number, and its end
+
+
+@cache
+def hyperscan() -> Any:
+    """None where it has no wheel, as on Windows for ARM."""
+    try:
+        import hyperscan as library
+    except ImportError:
+        return None
+    return library
+
+
+class Database:
+    """Many expressions in one pass of hyperscan."""
+
+    def __init__(self, expressions: Sequence[bytes]) -> None:
+        self._database = hyperscan().Database()
+        self._database.compile(
+            expressions=list(expressions),
+            ids=list(range(len(expressions))),
+            flags=[hyperscan().HS_FLAG_DOTALL] * len(expressions),
+        )
+        self._local = threading.local()
+
+    def ends(self, window: Window, most: int) -> Ends | None:
+        """None if there are more than `most` matches."""
+        found: Ends = []
+
+        def matched(number: int, start: int, end: int, flags: int, context: Any) -> bool:
+            found.append((number, end))
+            return len(found) > most
+
+        if not hasattr(self._local, "scratch"):
+            self._local.scratch = hyperscan().Scratch(self._database)
+        with contextlib.suppress(hyperscan().ScanTerminated):
+            self._database.scan(window, matched, scratch=self._local.scratch)
+        return found if len(found) <= most else None
+
+
+def guarded(pattern: Pattern) -> bytes:
+    return pattern.magic + b"(?:" + pattern.guard + b")" if pattern.guard else pattern.magic
+
+
+def objection(patterns: Sequence[Pattern]) -> str | None:
+    """Why a user's patterns cannot be used."""
+    refusal: type[Exception] = hyperscan().HyperscanError if hyperscan() else re.error
+    try:
+        for pattern in patterns:
+            with warnings.catch_warnings(action="error"):
+                expression(pattern.guard)
+                expression(guarded(pattern))
+            if hyperscan():
+                Database([guarded(pattern)])
+    except (re.error, ValueError, OverflowError, Warning, refusal) as error:
+        return str(error)
+    except RecursionError:
+        return "it is nested too deeply"
+    return None
