@@ -209,6 +209,36 @@ signatures:
     departures:
       - Mono is assumed, at 16,000 Hz after Oni's 32 zero bytes and 22,050 Hz elsewhere.
 
+  - id: xa
+    description: CD-XA audio, also in STR movies
+    kind: index
+    parser: sony.xa
+    magic_optional: true
+    hex: 00 FF FF FF FF FF FF FF FF FF FF 00
+    followed_by: '...\x02..[\x24\x25\x64\x65\xa4\xa5\xe4\xe5]'
+    also:
+      - {hex: 00 FF FF FF FF FF FF FF FF FF FF 00, followed_by: '...\x02', where: start}
+      - {magic: RIFF, followed_by: '....CDXA'}
+      - {hex: 01, followed_by: '(.[\x08-\xff].)\x01\1', where: start}
+      - {hex: 00, followed_by: '(.[\x08-\xff].)\x00\1', where: start}
+    extensions: [.xa, .str]
+    checked_on: Three real files of 2,336-byte sectors. Raw sectors, 8-bit sound and discs are synthetic, against FFmpeg.
+    departures:
+      - One sound is one file and channel up to its end mark. FFmpeg runs on past that.
+      - A copy made at 2,048 bytes a sector has lost part of the sound, and gets a notice.
+
+  - id: vab
+    description: VAB bank, joined or split
+    kind: index
+    parser: sony.vab
+    companions: [.vb]
+    magic: pBAV
+    followed_by: '[\x05-\x07\x20]\x00{3}'
+    extensions: [.vab, .vh]
+    checked_on: Synthetic files only.
+    departures:
+      - No rate is stored, so 22,050 Hz is assumed.
+
   # ---- FMOD ----
 
   - id: fsb5
@@ -422,6 +452,358 @@ signatures:
     extensions: [.cpk]
     checked_on: Synthetic files only.
 
+  # ---- Unity ----
+
+  - id: unity_web
+    description: Unity WebGL data
+    kind: archive
+    parser: unity.web_data
+    engine: Unity
+    magic: "UnityWebData1.0"
+    extensions: [.data]
+    checked_on: Two real builds.
+
+  - id: unity_bundle
+    description: Unity bundle
+    kind: archive
+    parser: unity.bundle
+    solid: true
+    engine: Unity
+    hex: 55 6E 69 74 79 46 53 00
+    followed_by: '\x00{3}[\x01-\x20][0-9]'
+    also:
+      - {hex: 55 6E 69 74 79 57 65 62 00, followed_by: '\x00{3}[\x01-\x20][0-9]'}
+      - {hex: 55 6E 69 74 79 52 61 77 00, followed_by: '\x00{3}[\x01-\x20][0-9]'}
+    extensions: [.unity3d, .bundle]
+    checked_on: Five real bundles, in LZ4 and LZMA. UnityRaw and a table at the end are synthetic.
+    departures:
+      - Only the blocks that hold a table or a sound are expanded.
+
+  - id: unity_assets
+    description: Unity serialized file
+    kind: index
+    parser: unity.assets
+    holds: other
+    companions: [.resource, .ress]
+    engine: Unity
+    hex: 00 00 00
+    offset: 8
+    followed_by: '[\x09-\x15]....[\x00\x01]...[0-9]{1,4}\.[0-9]|[\x16-\x3f]\x00{4}.{24}[\x00\x01].{7}[0-9]{1,4}\.[0-9]'
+    where: start
+    extensions: [.assets]
+    checked_on: Real files of versions 9, 15, 17, 21 and 22. The others from 9 to 26 are synthetic.
+    departures:
+      - Textures, meshes, shaders and fonts are not searched. Text assets are scanned as members.
+
+  - id: unity_textures
+    description: Unity's textures and meshes
+    kind: resource
+    parser: unity.assets:textures
+    holds: image
+    engine: Unity
+    extensions: [.ress]
+    checked_on: Synthetic files only.
+
+  - id: unity_split
+    description: A file that an Android build cut into parts
+    kind: archive
+    parser: unity.split
+    solid: true
+    engine: Unity
+    extensions: [".split#"]
+    checked_on: Synthetic files only.
+
+  # ---- Godot ----
+
+  - id: godot_pack
+    description: Godot pack, loose or in the executable
+    kind: archive
+    parser: godot.pack
+    engine: Godot
+    magic: GDPC
+    followed_by: '[\x00-\x0f]\x00{3}[\x01-\x09]\x00{3}.\x00{3}'
+    extensions: [.pck]
+    checked_on: Five real packs of versions 1 to 3, and one put into an executable.
+
+  - id: godot_sound
+    description: Godot's imported WAV, Ogg and MP3
+    kind: index
+    parser: godot.sounds
+    engine: Godot
+    magic: RSRC
+    followed_by: '[\x00\x01]\x00\x00[\x00\x01]'
+    where: start
+    also:
+      - {magic: RSCC, followed_by: '[\x00-\x04]\x00{3}', where: start}
+    extensions: [.sample, .oggstr, .oggvorbisstr, .mp3str]
+    checked_on: Real PCM, QOA, Ogg and MP3 resources. IMA, compressed resources and sounds in scenes are synthetic.
+    departures:
+      - Godot 4 keeps an Ogg's packets, from which the pages are made anew.
+
+  - id: godot_import
+    description: Godot's record of a resource's own path
+    kind: labels
+    parser: godot.imports
+    engine: Godot
+    extensions: [.import, .remap]
+    checked_on: Real files of Godot 3 and 4.
+
+  # ---- Other engines ----
+
+  - id: gamemaker
+    description: GameMaker data, with its audio groups
+    kind: index
+    parser: gamemaker
+    holds: other
+    engine: GameMaker
+    companions: [.dat, .ogg]
+    magic: FORM
+    followed_by: '....GEN8'
+    extensions: [.win, .unx, .ios, .droid]
+    checked_on: Three real games, one with a group and external sounds.
+
+  - id: rpa
+    description: Ren'Py archive
+    kind: archive
+    parser: renpy.rpa
+    engine: Ren'Py
+    magic: "RPA-"
+    followed_by: '[0-9]\.[0-9] [0-9a-fA-F]{8}'
+    extensions: [.rpa]
+    checked_on: Archives built with Python's own pickle, in protocols 2 to 5.
+    departures:
+      - The index is read by a reader of plain data, which can import and call nothing.
+
+  - id: vpk
+    description: Valve pack, whole or split
+    kind: archive
+    parser: valve
+    engine: Source
+    companions: [.vpk]
+    hex: 34 12 AA 55
+    extensions: [.vpk]
+    checked_on: One real pack, and synthetic ones, against their CRCs.
+
+  - id: bsa
+    description: Bethesda archive, Oblivion to Skyrim SE
+    kind: archive
+    parser: bethesda:bsa
+    engine: Bethesda
+    hex: 42 53 41 00
+    followed_by: '.\x00{3}\x24\x00{3}'
+    extensions: [.bsa]
+    checked_on: One real archive of version 105. Compression and the older versions are synthetic.
+
+  - id: bsa_morrowind
+    description: Morrowind archive
+    kind: archive
+    parser: bethesda:morrowind
+    engine: Bethesda
+    extensions: [.bsa]
+    checked_on: Synthetic files only.
+
+  - id: ba2
+    description: Fallout 4 and Starfield archive
+    kind: archive
+    parser: bethesda:ba2
+    engine: Bethesda
+    magic: BTDX
+    followed_by: '.\x00{3}(GNRL|DX10|GNMF)'
+    extensions: [.ba2]
+    checked_on: Synthetic files only.
+
+  - id: fuz
+    description: Bethesda speech with lip movements
+    kind: index
+    parser: bethesda:fuz
+    engine: Bethesda
+    magic: FUZE
+    followed_by: '\x01\x00{3}'
+    where: start
+    extensions: [.fuz]
+    checked_on: Eighteen real files.
+
+  - id: unreal_pak
+    description: Unreal pak, versions 3 to 11
+    kind: archive
+    parser: unreal.pak
+    engine: Unreal Engine
+    extensions: [.pak]
+    checked_on: Synthetic files only.
+    departures:
+      - Encrypted members and Oodle get a notice; the other members are still read.
+
+  - id: unreal_sound
+    description: Unreal SoundWave, whole or streamed
+    kind: index
+    parser: unreal.sound_wave
+    holds: other
+    engine: Unreal Engine
+    companions: [.ubulk]
+    extensions: [.uexp, .uasset, .ubulk]
+    checked_on: Two real whole sounds. Streamed ones are synthetic.
+    departures:
+      - Bink Audio, RAD Audio and Unreal's own Opus get a notice.
+
+  - id: asar
+    description: Electron archive
+    kind: archive
+    parser: electron
+    engine: Electron
+    magic: '{"files":'
+    offset: 16
+    extensions: [.asar]
+    checked_on: Synthetic files only.
+
+  # ---- Classics ----
+
+  - id: wad
+    description: Doom WAD
+    kind: archive
+    parser: shooters.archives:wad
+    engine: Doom engine
+    magic: IWAD
+    followed_by: '..[\x00-\x0f]\x00'
+    also:
+      - {magic: PWAD, followed_by: '..[\x00-\x0f]\x00'}
+    extensions: [.wad]
+    checked_on: A real small WAD, and FreeDM.
+
+  - id: dmx
+    description: Doom's digital sound
+    parser: shooters.dmx
+    engine: Doom engine
+    hex: 03 00
+    where: start
+    checked_on: A real small WAD, and FreeDM.
+    departures:
+      - It is trusted only as a whole lump. The 16 samples at each end, which the game skips, are kept.
+
+  - id: quake_pak
+    description: Quake PAK
+    kind: archive
+    parser: shooters.archives:pak
+    engine: Quake engine
+    magic: PACK
+    followed_by: '....[\x00\x40\x80\xc0]..\x00'
+    extensions: [.pak]
+    checked_on: One real archive without sound, and synthetic ones.
+
+  - id: grp
+    description: Build GRP
+    kind: archive
+    parser: shooters.archives:grp
+    engine: Build engine
+    magic: KenSilverman
+    extensions: [.grp]
+    checked_on: One real archive without sound, and synthetic ones.
+
+  - id: voc
+    description: Creative VOC
+    parser: creative
+    magic: "Creative Voice File\x1a"
+    extensions: [.voc]
+    checked_on: Three real files, and files from SoX and FFmpeg. Silence, repeats and ADPCM are synthetic.
+    departures:
+      - Silence is kept, and a repeated part becomes the loop. ADPCM follows DOSBox, not FFmpeg.
+
+  - id: 8svx
+    description: Amiga 8SVX
+    parser: amiga
+    magic: FORM
+    followed_by: '....8SVX'
+    extensions: [.8svx, .svx]
+    checked_on: Four real files. Fibonacci coding and loops are synthetic.
+    departures:
+      - The high nibble of Fibonacci coding comes first. FFmpeg takes the low one.
+
+  - id: aud
+    description: Westwood AUD
+    parser: westwood
+    hex: AF DE 00 00
+    offset: 16
+    also:
+      - {hex: AF DE 00 00, offset: 12}
+    extensions: [.aud]
+    checked_on: Six real IMA files. Westwood's own codec is synthetic, against FFmpeg.
+
+  # ---- Sequenced music, which is copied and not rendered ----
+
+  - id: midi
+    description: MIDI and RMID
+    parser: sequenced.scores:midi
+    hex: 4D 54 68 64 00 00 00 06
+    also:
+      - {magic: RIFF, followed_by: '....RMIDdata'}
+    extensions: [.mid, .midi, .rmi]
+    checked_on: Real files. RMID is synthetic.
+
+  - id: mus
+    description: Doom MUS
+    parser: sequenced.scores:mus
+    hex: 4D 55 53 1A
+    extensions: [.mus]
+    checked_on: Synthetic files only.
+
+  - id: xmi
+    description: Miles XMIDI
+    parser: sequenced.scores:xmi
+    magic: FORM
+    followed_by: '....(XDIR|XMID)'
+    also:
+      - {magic: XMIDFORM, offset: 8}
+    extensions: [.xmi]
+    checked_on: Synthetic files only.
+
+  - id: mod
+    description: ProTracker module and its kin
+    parser: sequenced.modules:mod
+    magic: "M.K."
+    offset: 1080
+    also:
+      - {magic: "M!K!", offset: 1080}
+      - {magic: FLT4, offset: 1080}
+      - {magic: 6CHN, offset: 1080}
+      - {magic: 8CHN, offset: 1080}
+      - {magic: "CHN", offset: 1081, where: deep}
+      - {magic: "M&K!", offset: 1080, where: deep}
+      - {magic: "N.T.", offset: 1080, where: deep}
+      - {magic: "FLT8", offset: 1080, where: deep}
+      - {magic: "OKTA", offset: 1080, where: deep}
+      - {magic: "OCTA", offset: 1080, where: deep}
+      - {magic: "CD81", offset: 1080, where: deep}
+      - {magic: "TDZ", offset: 1080, where: deep}
+      - {magic: CH, offset: 1082, where: start}
+      - {magic: CN, offset: 1082, where: start}
+    extensions: [.mod]
+    checked_on: One real file, and synthetic ones.
+    departures:
+      - The rarer tags are found inside a blob only by `--deep`, and the old kind with no tag never.
+
+  - id: s3m
+    description: Scream Tracker 3 module
+    parser: sequenced.modules:s3m
+    magic: SCRM
+    offset: 44
+    extensions: [.s3m]
+    checked_on: One real file.
+
+  - id: xm
+    description: FastTracker 2 module
+    parser: sequenced.modules:xm
+    magic: "Extended Module: "
+    followed_by: '.{20}\x1a.{20}[\x02-\x04]\x01'
+    extensions: [.xm]
+    checked_on: One real file.
+
+  - id: it
+    description: Impulse Tracker module
+    parser: sequenced.modules:it
+    magic: IMPM
+    followed_by: '.{29}[\x00-\x10].[\x00-\x10].[\x00-\x10]'
+    extensions: [.it]
+    checked_on: One real file.
+
   # ---- Standard audio ----
 
   - id: wav
@@ -502,29 +884,70 @@ signatures:
     extensions: [.wv]
     checked_on: Real files from Teeworlds, and files from the reference encoder.
 
+  - id: au
+    description: Sun AU
+    parser: standard.au
+    hex: 2E 73 6E 64 00 00
+    extensions: [.au]
+    checked_on: Five real files, and files from SoX.
+
+  - id: m4a
+    description: M4A with AAC or ALAC
+    parser: standard.mp4
+    magic: ftyp
+    offset: 4
+    where: start
+    extensions: [.m4a]
+    checked_on: Four real Unity clips, and files from FFmpeg.
+    departures:
+      - An MP4 with video gets a notice.
+
+  - id: aac
+    description: AAC in ADTS frames
+    parser: standard.adts
+    hex: FF
+    followed_by: '[\xf0\xf1\xf8\xf9]'
+    where: start
+    extensions: [.aac]
+    checked_on: Files from FFmpeg.
+
+  - id: wma
+    description: Windows Media Audio
+    parser: standard.asf
+    hex: 30 26 B2 75 8E 66 CF 11
+    where: start
+    extensions: [.wma]
+    checked_on: Files from FFmpeg.
+    departures:
+      - The length is the header's, to which decoding is cut or padded. WMV gets a notice.
+
   # ---- Movies ----
 
   - id: smacker
-    description: Smacker movie; named, not decoded
-    kind: notice
+    description: Soundtracks of a Smacker movie
     parser: rad
-    magic: SMK
-    followed_by: '[24]..\x00\x00..\x00\x00'
     holds: video
+    engine: RAD Game Tools
+    magic: SMK2
+    followed_by: '..\x00\x00..\x00\x00'
+    also:
+      - {magic: SMK4, followed_by: '..\x00\x00..\x00\x00'}
     extensions: [.smk, .sss]
-    checked_on: Synthetic headers only.
+    checked_on: One real silent movie, and synthetic tracks, plain and compressed, against FFmpeg.
 
   - id: bink
-    description: Bink movie; named, not decoded
-    kind: notice
+    description: Soundtracks of a Bink movie
     parser: rad
+    holds: video
+    engine: RAD Game Tools
     magic: BIK
     followed_by: '[b-k].{7}\x00.{10}\x00\x00..\x00\x00'
     also:
       - {magic: KB2, followed_by: '[a-n].{7}\x00.{10}\x00\x00..\x00\x00'}
-    holds: video
     extensions: [.bik, .bk2, .bbb]
-    checked_on: Synthetic headers only.
+    checked_on: One real movie. Bink 2 and RDFT tracks are unchecked.
+    departures:
+      - The length is rounded up to whole blocks, as the decoder gives them.
 
   # ---- Discs ----
 
@@ -642,6 +1065,148 @@ signatures:
     where: start
     extensions: [.br]
     checked_on: Real Unity WebGL builds.
+
+  # ---- Recognised and not opened ----
+
+  - id: 7z
+    description: 7-Zip archive
+    notice: a 7z archive; unpack it with 7-Zip, then scan the folder
+    holds: archive
+    hex: 37 7A BC AF 27 1C
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: rar
+    description: RAR archive
+    notice: a RAR archive; unpack it with 7-Zip or unrar, then scan the folder
+    holds: archive
+    hex: 52 61 72 21 1A 07
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: cab
+    description: Microsoft cabinet
+    notice: a CAB archive; unpack it with 7-Zip or cabextract, then scan the folder
+    holds: archive
+    hex: 4D 53 43 46 00 00 00 00
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: installshield
+    description: InstallShield cabinet
+    notice: an InstallShield cabinet; unpack it with unshield, then scan the folder
+    holds: archive
+    magic: "ISc("
+    where: start
+    also:
+      - {hex: 13 5D 65 8C, where: start}
+    checked_on: Synthetic headers only.
+
+  - id: inno
+    description: Inno Setup installer, as GOG's are
+    notice: an Inno Setup installer; unpack it with innoextract, then scan the folder
+    holds: archive
+    magic: "Inno Setup Setup Data ("
+    followed_by: '[0-9]'
+    also:
+      - {magic: Inno, offset: 48, where: start}
+      - {magic: idska, followed_by: '(16|32)\x1a', where: start}
+    checked_on: Synthetic headers only.
+
+  - id: chd
+    description: CHD disc image
+    notice: a CHD disc image; make a BIN/CUE of it with chdman extractcd, then scan that
+    holds: archive
+    magic: MComprHD
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: udf
+    description: UDF disc image
+    notice: a UDF disc image; mount it or unpack it with 7-Zip, then scan the folder
+    holds: archive
+    magic: BEA01
+    offset: 32769
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: rpg_maker
+    description: RPG Maker's encrypted files
+    notice: encrypted by RPG Maker, and carver breaks no encryption; ask the game's maker for the plain files
+    holds: archive
+    engine: RPG Maker
+    hex: 52 50 47 4D 56 00
+    where: start
+    also:
+      - {hex: 52 47 53 53 41 44 00, where: start}
+    checked_on: Synthetic headers only.
+
+  - id: godot_encrypted
+    description: Godot's encrypted files
+    notice: encrypted by Godot, and carver breaks no encryption
+    holds: other
+    engine: Godot
+    magic: GDEC
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: iostore
+    description: Unreal's IoStore
+    notice: an Unreal IoStore (.utoc and .ucas), whose assets carver cannot name or expand; convert it with retoc, then scan the folder
+    holds: archive
+    engine: Unreal Engine
+    magic: "-==--==--==--==-"
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: nintendo
+    description: Nintendo's BRSTM, BCSTM, BFSTM and kin
+    notice: Nintendo audio (BRSTM, BCSTM, BFSTM or their kin), which carver cannot decode; try vgmstream
+    holds: audio
+    magic: RSTM
+    followed_by: '\xfe\xff|\xff\xfe'
+    where: start
+    also:
+      - {magic: CSTM, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: FSTM, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: RWAV, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: CWAV, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: FWAV, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: RSAR, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: CSAR, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: FSAR, followed_by: '\xfe\xff|\xff\xfe', where: start}
+    checked_on: Synthetic headers only.
+
+  - id: atrac
+    description: Sony's ATRAC in an OMA file
+    notice: ATRAC audio, which carver cannot decode; try vgmstream or FFmpeg
+    holds: audio
+    magic: ea3
+    followed_by: '[\x02-\x04]\x00'
+    where: start
+    also:
+      - {magic: EA3, followed_by: '.\x00\x60', where: start}
+    checked_on: Synthetic headers only.
+
+  - id: ape
+    description: Monkey's Audio
+    notice: Monkey's Audio, which carver cannot decode; try FFmpeg
+    holds: audio
+    magic: "MAC "
+    followed_by: '.[\x0e\x0f]'
+    where: start
+    checked_on: Synthetic headers only.
+
+  - id: movie
+    description: WebM, Matroska, AVI and USM movies
+    notice: a WebM, Matroska, AVI or USM movie, whose sound carver does not take out; try FFmpeg
+    holds: video
+    hex: 1A 45 DF A3
+    where: start
+    also:
+      - {magic: RIFF, followed_by: '....AVI ', where: start}
+      - {magic: CRID, followed_by: '\x00\x00', where: start}
+    checked_on: Synthetic headers only.
 
   # ---- Pictures and fonts, which are not searched ----
 

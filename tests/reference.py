@@ -104,3 +104,65 @@ def cryo_dpcm(data, channels):
         samples = out[number % channels]
         samples.append((samples[-1] + table[code] + 32768) % 65536 - 32768)
     return [samples[1:] for samples in out]
+
+
+def signed(code, bits=4):
+    return code - (code >> bits - 1 << bits)
+
+
+def ima_blocks(data, channels, layout):
+    """Blocks of 36 bytes a channel, as the Xbox, FMOD and Wwise lay them out."""
+    out = [[] for _ in range(channels)]
+    for at in range(0, len(data), 36 * channels):
+        block = data[at : at + 36 * channels]
+        for c in range(channels):
+            head, body, run = block[4 * c : 4 * c + 4], block[4 * channels :], 4
+            if layout == "fsb":
+                head, run = block[2 * c :][:2] + block[2 * (channels + c) :][:2], 2
+            body = b"".join(body[n : n + run] for n in range(run * c, len(body), run * channels))
+            if layout.startswith("wwise"):
+                head, body = block[36 * c :][:4], block[36 * c + 4 :][:32]
+            sample = int.from_bytes(
+                head[:2], "big" if layout == "wwise_be" else "little", signed=True
+            )
+            index = min(head[2], 88)
+            out[c].append(sample)
+            for code in low_first(body)[:63]:
+                following, later = ima_step(sample, index, code)
+                if layout.startswith("wwise"):
+                    size = (2 * (code & 7) + 1) * IMA_STEPS[index] // 8
+                    following = clamp(sample + (-size if code & 8 else size))
+                out[c].append(sample := following)
+                index = later
+    return out
+
+
+def dsp(data, pairs):
+    samples = [0, 0]
+    for at in range(0, len(data), 8):
+        one, two = pairs[2 * (data[at] >> 4 & 7) :][:2]
+        for code in high_first(data[at + 1 : at + 8]):
+            scaled = signed(code) * 2 ** (data[at] & 15) * 2048
+            samples.append(clamp((scaled + 1024 + one * samples[-1] + two * samples[-2]) // 2048))
+    return samples[2:]
+
+
+def adx(data, one, two, history=(0, 0)):
+    """Version 4."""
+    samples = [history[1], history[0]]
+    for at in range(0, len(data), 18):
+        for code in high_first(data[at + 2 : at + 18]):
+            predicted = (one * samples[-1] + two * samples[-2]) // 4096
+            samples.append(clamp(signed(code) * (data[at] * 256 + data[at + 1] + 1) + predicted))
+    return samples[2:]
+
+
+def xa8(groups):
+    samples = [0, 0]
+    for at in range(0, len(groups), 128):
+        for unit in range(4):
+            one, two = [(0, 0), (60, 0), (115, -52), (98, -55)][groups[at + unit] >> 4]
+            for code in groups[at + 16 + unit : at + 128 : 4]:
+                residual = signed(code, 8) * 256 // 2 ** (groups[at + unit] & 15)
+                samples.append(clamp(residual + (samples[-1] * one + samples[-2] * two + 32) // 64))
+    return samples[2:]

@@ -6,9 +6,11 @@ import inspect
 import typer
 
 import carver
+from carver.browse.library import Library
+from carver.browse.routes import application
 from carver.cli.commands import app
-from carver.codecs.catalog import CODECS
-from carver.report.spreadsheet import COLUMNS
+from carver.codecs.catalog import RAW_CODECS
+from carver.report.spreadsheet import COLUMNS, RESOURCE_COLUMNS
 from tests.support import EXAMPLE
 
 
@@ -62,6 +64,8 @@ def surface(manifest):
         *_keys(manifest, "json manifest"),
         *_keys(carver.inventory(EXAMPLE).to_json(), "json report"),
         *(f"csv {number:02} {column}" for number, column in enumerate(COLUMNS)),
+        *(f"csv resources {number} {column}" for number, column in enumerate(RESOURCE_COLUMNS)),
+        *(f"route {route.rule}" for route in application(Library("")).routes),
         *(f"format {each.id}" for each in carver.list_formats()),
-        *(f"codec {name}" for name in CODECS),
+        *(f"codec {name}" for name in RAW_CODECS),
     }

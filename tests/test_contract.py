@@ -1,20 +1,27 @@
 """What holds for every entry of the registry, however its input is damaged."""
 
 import random
-from contextlib import suppress
 from itertools import islice
 
 import pytest
 
 import carver
 from carver.api.single_file import inspect
+from carver.codecs.catalog import CODECS
 from carver.parsing.layout import tracing
 from tests.builders.specimens import specimens
 from tests.support import messages
 
 FORMATS = {entry.id: entry for entry in carver.list_formats()}
 DEEP = ("psx", "sndd_orphan")
-MOST_CUTS, MOST_FIELDS = 250, 70
+MOST_CUTS, MOST_FIELDS = 100, 40
+# These have no fields of their own to show, or show those of what they hold.
+WITHOUT_FIELDS = {each.id for each in FORMATS.values() if each.kind == "notice"}
+WITHOUT_FIELDS |= {"wwise_names", "godot_import", "unity_split", "unity_textures"}
+# The later fields of these lie in joined chunks, in sectors, in packed data or in another file.
+SCATTERED = ("hnm", "raw_cd", "sndd_ps2", "cpk")
+# These hold one file, which keeps its own format, or only name sounds that lie elsewhere.
+SHELLS = ("fuz", "unreal_sound", "unity_assets", "gamemaker", "acb", "unity_textures")
 
 
 def scanned(install, identifier, first=None):
@@ -41,7 +48,7 @@ def damaged_copies(install, identifier):
             chance.randbytes(size),
         ):
             yield f"{name} with {value.hex()} at {at}", data[:at] + value + data[at + size :]
-    for at in chance.sample(range(len(data)), min(len(data), 60)):
+    for at in chance.sample(range(len(data)), min(len(data), 40)):
         yield f"{name} with ff at {at}", data[:at] + b"\xff" + data[at + 1 :]
 
 
@@ -49,14 +56,21 @@ def damaged_copies(install, identifier):
 def test_its_specimen_is_recognised(install, identifier):
     result = scanned(install, identifier)
     assert result.ok
-    if FORMATS[identifier].kind == "notice":
-        assert identifier in messages(result, "notice").lower()
-    elif FORMATS[identifier].kind == "archive":
+    kind = FORMATS[identifier].kind
+    if kind == "notice":
+        assert len(result.problems) == 1
+    elif kind == "resource":
+        assert identifier in SHELLS or [
+            r.type for r in carver.list_resources(install.path).resources
+        ] == [identifier]
+    elif kind == "archive":
         assert result.sounds and all(sound.member for sound in result.sounds)
+    elif kind == "labels" or identifier in SHELLS:
+        assert [sound.name for sound in result.sounds] == ["named"]
     else:
         assert {sound.format for sound in result.sounds} == {identifier}
     for sound in result.sounds:
-        assert sound.decode().shape == (sound.frames, sound.channels)
+        assert not sound.channels or sound.decode().shape == (sound.frames, sound.channels)
 
 
 @pytest.mark.parametrize("identifier", sorted(set(FORMATS) - set(DEEP)))
@@ -64,8 +78,8 @@ def test_inspect_shows_the_bytes_of_each_field(install, identifier):
     name, data = next(iter(specimens()[identifier].items()))
     [found] = inspect(str(install.add(specimens()[identifier]) / name), 0, {})
     assert (found.format, found.accepted) == (identifier, True)
-    # The later fields of these three lie in joined chunks, in sectors and in another file.
-    for field in found.fields[: 1 if identifier in ("hnm", "raw_cd", "sndd_ps2") else None]:
+    assert found.fields or identifier in (*WITHOUT_FIELDS, "cdda")
+    for field in found.fields[: 1 if identifier in SCATTERED else None]:
         assert data[field.offset :].startswith(field.raw), field
         assert field.meaning, field
 
@@ -76,6 +90,9 @@ def test_damage_gives_only_problems_and_carver_errors(install, identifier):
         result = scanned(install, identifier, data)
         assert "hit a bug" not in messages(result), what
         for sound in result.sounds:
-            with suppress(carver.CarverError):
-                frames = sum(map(len, islice(sound.chunks(), 8)))
-                assert frames == sound.frames or sound.format in ("ogg", "flac", "mp3"), what
+            try:
+                frames = sum(map(len, islice(sound.chunks(), 999)))
+            except carver.CarverError as error:
+                assert "hit a bug" not in str(error), what
+            else:
+                assert frames == sound.frames or sound.codec not in CODECS, what

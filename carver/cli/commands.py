@@ -211,11 +211,11 @@ def browse(
     """Hear the sounds in a browser, straight from the install."""
     from carver.api.browsing import browse
 
-    def announce(address: str) -> None:
-        terminal.write_lines([address])
-        terminal.message("Serving until Ctrl-C. Nothing is written.")
+    def scanned(result: closing.Result) -> None:
+        closing.tell(result, options["deep"])
+        terminal.message("Serving until Ctrl-C.")
 
-    browse(paths, options, port, not no_open, announce)
+    browse(paths, options, port, not no_open, lambda at: terminal.write_lines([at]), scanned)
 
 
 @app.command()

@@ -46,7 +46,7 @@ def _pieces(
     if encoding.codec == "hca":
         from carver.codecs import hca
 
-        yield hca.decode(file.read(), encoding)
+        yield from hca.decode(file, encoding)
         return
     if encoding.codec in SNDFILE_CODECS and not encoding.irregular:
         from carver.codecs import sndfile

@@ -65,6 +65,14 @@ def render(audio: Audio, action: Action, path: str, credits: tuple[str, str]) ->
     return status, copy.damage or samples.damage
 
 
+def file_pieces(audio: Audio, action: Action) -> Iterator[bytes]:
+    """The file for a reader that cannot be sent back to correct a header. FLAC is not made."""
+    pieces = (
+        _wav(audio, _Salvage(audio, False)) if action == "wav" else stored_pieces(audio, action)
+    )
+    return (bytes(piece) for piece in pieces if type(piece) is not _Header)
+
+
 def stored_pieces(audio: Audio, action: Action) -> Iterable[bytes]:
     """The file, for the actions that decode nothing."""
     if action == "rewrap":
@@ -155,18 +163,23 @@ def _write_file(path: str, pieces: Iterable[bytes | memoryview]) -> os.stat_resu
 def _wav(audio: Audio, samples: _Salvage) -> Iterator[bytes | memoryview]:
     encoding, expected = audio.encoding, audio.frames or 0
     wide = headers.needs_rf64(expected * encoding.channels * 2)
-    header: bytes | None = headers.pcm_wav(encoding, expected, wide=wide)
+
+    def around(frames: int) -> tuple[bytes, bytes]:
+        header = headers.pcm_wav(encoding, frames, wide=wide)
+        loop = audio.tags and headers.loop_chunk(audio.tags, encoding.sample_rate, frames)
+        return (headers.with_trailer(header, loop), loop) if loop else (header, b"")
+
+    header, trailer = around(expected)
     for piece in samples:
         raw = piece.astype("<i2", order="C", copy=False).data.cast("B")
         yield header + raw if header else raw  # most sounds take one write
-        header = None
-    loop = b""
-    if audio.tags:
-        loop = headers.loop_chunk(audio.tags, encoding.sample_rate, samples.frames)
-    if loop or samples.frames != expected:
-        yield loop
-        final = headers.pcm_wav(encoding, samples.frames, wide=wide)
-        yield _Header(headers.with_trailer(final, loop))
+        header = b""
+    if samples.frames != expected:
+        header, trailer = around(samples.frames)
+    if trailer:
+        yield trailer
+    if header:
+        yield _Header(header)
 
 
 def _wrapped(audio: Audio) -> Iterable[bytes]:

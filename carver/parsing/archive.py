@@ -97,11 +97,13 @@ class Archive:
             by_spelling[above].setdefault(name, entry)
         return files
 
-    def gaps(self) -> Iterator[tuple[int, int]]:
+    def gaps(self, deep: bool) -> Iterator[tuple[int, int]]:
         """The ranges that no entry owns."""
         entries = (entry for entry in self.members.entries if not entry.holder)
         owned = ((e.offset - e.header_size, e.offset + e.size) for e in entries if e.size)
-        return uncovered(owned, 0, self.members.space.size)
+        return uncovered(
+            [*owned, *(() if deep else self.members.unsearched)], 0, self.members.space.size
+        )
 
 
 def _parts(path: str) -> _Parts:

@@ -13,6 +13,8 @@ from carver.parsing.checks import Empty, Rejected, require_decodable
 from carver.parsing.context import Context
 from carver.sources.view import View
 
+# A tag for a member that loops from this microsecond to its end, whose rate its archive lacks.
+LOOP_TIME = "loop_time"
 NO_LENGTH = "The format gives no length, so the end is a guess."
 
 

@@ -17,6 +17,10 @@ class Empty(Rejected):
     """The header is sound, but declares no audio."""
 
 
+class Unlike(Rejected):
+    """Other formats share this magic, so even in a file of this name it is no fault."""
+
+
 class Damaged(CarverError):
     """The bytes are plainly this format, and cannot be used. This becomes a problem."""
 

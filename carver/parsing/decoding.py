@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, cast
 
@@ -138,3 +139,20 @@ def load_kernels(audios: Iterable[Audio]) -> None:
         if encoding.codec in catalog.CODECS:
             lead = catalog.CODECS[encoding.codec].lead
             catalog.decoder(encoding, tuple).decode(bytes(lead + catalog.unit_size(encoding)))
+
+
+def load_libraries(audios: Iterable[Audio]) -> None:
+    """Have a helper import what these will need, so that it is ready when asked."""
+    codecs = {audio.encoding.codec for audio in audios if audio.payload and needs_library(audio)}
+    names = {
+        "hca" if c == "hca" else "sndfile" if c in catalog.SNDFILE_CODECS else "ffmpeg"
+        for c in codecs
+    }
+    for _ in isolated(_import, names) if names else ():
+        pass
+
+
+def _import(names: Iterable[str]) -> Iterator[None]:
+    for name in names:
+        importlib.import_module(f"carver.codecs.{name}")
+    yield None

@@ -110,6 +110,7 @@ class Members(NamedTuple):
     game: bool = True  # a member's name need not tell its format
     flat: bool = False  # members take the archive's place, not a folder of its name
     search_gaps: bool = True  # sounds may lie in the bytes that no entry owns
+    unsearched: Sequence[tuple[int, int]] = ()  # but not in these ranges: pictures and the like
 
 
 def members(data: View, entries: Sequence[Entry], end: int = 0, **details: Any) -> Members:

@@ -92,13 +92,15 @@ class OpusPackets(Rewrap):
         return _joined(headers, ogg_packets.pages(windows, None, end, len(headers)), end, audio)
 
 
+def loop_comments(tags: Tags) -> bytes:
+    start, end = int(tags["loop_start"]), int(tags["loop_end"])
+    lines = (b"LOOPSTART=%d" % start, b"LOOPLENGTH=%d" % (end - start))
+    return b"".join(struct.pack("<I", len(line)) + line for line in lines)
+
+
 def _comments(tags: Tags) -> bytes:
-    lines = []
-    if "loop_end" in tags:
-        start, end = int(tags["loop_start"]), int(tags["loop_end"])
-        lines = [b"LOOPSTART=%d" % start, b"LOOPLENGTH=%d" % (end - start)]
-    listed = b"".join(struct.pack("<I", len(line)) + line for line in lines)
-    return struct.pack("<I6sI", 6, b"carver", len(lines)) + listed
+    loop = loop_comments(tags) if "loop_end" in tags else b""
+    return struct.pack("<I6sI", 6, b"carver", 2 if loop else 0) + loop
 
 
 @lru_cache(maxsize=32)

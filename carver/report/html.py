@@ -1,21 +1,24 @@
-"""The report as one page that needs no other file."""
+"""The report as one page: offline, or live under `carver browse`."""
 
 import base64
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 
 from carver.model import stem_of
+from carver.parsing.audio import audio_of
+from carver.parsing.decoding import why_undecodable
 from carver.report import summary
 from carver.report.inventory import Inventory, Spans, folder_of, setting_of
 from carver.sources.view import uncovered
-from carver.text import byte_size, clock, printable
+from carver.text import byte_size, clock, printable, valid_unicode
 
-_SCRIPTS = ("format.js", "waveform.js", "table.js", "player.js", "main.js")
+_SCRIPTS = ("format", "waveform", "table", "tree", "player", "address", "live", "main")
 _MAP_WIDTH = 1000
 _MOST_ROWS = 500
 
@@ -24,13 +27,58 @@ def page_of(
     found: Inventory, waveforms: bool, outputs: Sequence[str | None] | None = None
 ) -> Iterator[str]:
     """With `outputs`, the page plays those files, which must lie beside it."""
-    outlines = [""] * len(found.sounds)
+    outlines = None
     if waveforms:
         from carver.report import waveforms as drawing
 
         outlines = drawing.outlines(found.sounds, setting_of(found).jobs)
-    script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
-    style = _asset("style.css")
+    return _filled(
+        found, outlines, outputs, live=False, waveforms=waveforms, playable=outputs is not None
+    )
+
+
+def live_page(found: Inventory) -> Iterator[str]:
+    return _filled(found, None, None, live=True, waveforms=True, playable=True)
+
+
+def waiting_page(title: str) -> Iterator[str]:
+    return _template().generate(title=title, waiting=True, **_assets(), policy=policy(True))
+
+
+def policy(is_live: bool) -> str:
+    script, style = map(_digest, _assets().values())
+    sources = "media-src 'self'; connect-src 'self'" if is_live else "media-src 'self' file:"
+    return (
+        f"default-src 'none'; script-src {script}; style-src {style}; img-src data:; {sources};"
+        " base-uri 'none'; form-action 'none'"
+    )
+
+
+def _filled(
+    found: Inventory,
+    outlines: list[str] | None,
+    outputs: Sequence[str | None] | None,
+    **state: bool,
+) -> Iterator[str]:
+    setting, shown = setting_of(found), found.figures["files"][:_MOST_ROWS]
+    return _template().generate(
+        title=setting.title,
+        waiting=False,
+        figures=found.figures,
+        problems=found.problems,
+        tables=summary.tables(found),
+        maps=(_map(setting.spans[row["source"]], row["size"]) for row in shown),
+        most_rows=_MOST_ROWS,
+        map_width=_MAP_WIDTH,
+        sounds=map(_embedded, _records(found, outlines, outputs)),
+        policy=policy(state["live"]),
+        **_assets(),
+        **state,
+    )
+
+
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True,
         trim_blocks=True,
@@ -39,27 +87,13 @@ def page_of(
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters.update(byte_size=byte_size, clock=clock)
-    return environment.from_string(_asset("page.html")).generate(
-        title=setting_of(found).title,
-        figures=found.figures,
-        problems=found.problems,
-        tables=summary.tables(found),
-        maps=(
-            _map(setting_of(found).spans[row["source"]], row["size"])
-            for row in found.figures["files"]
-        ),
-        most_rows=_MOST_ROWS,
-        map_width=_MAP_WIDTH,
-        playable=outputs is not None,
-        waveforms=waveforms,
-        sounds=map(_embedded, _records(found, outlines, outputs)),
-        script=script,
-        style=style,
-        policy=(
-            f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)};"
-            " img-src data:; media-src 'self' file:; base-uri 'none'; form-action 'none'"
-        ),
-    )
+    return environment.from_string(_asset("page.html"))
+
+
+@cache
+def _assets() -> dict[str, str]:
+    script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    return {"script": script, "style": _asset("style.css")}
 
 
 def _asset(name: str) -> str:
@@ -70,30 +104,32 @@ def _digest(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
 def _embedded(record: list[Any]) -> str:
     """JSON that cannot end the script element around it."""
-    return json.dumps(record, separators=(",", ":")).replace("<", "\\u003c")
+    return _encode(record).replace("<", "\\u003c")
 
 
 def _records(
-    found: Inventory, outlines: list[str], outputs: Sequence[str | None] | None
+    found: Inventory, outlines: list[str] | None, outputs: Sequence[str | None] | None
 ) -> Iterator[list[Any]]:
-    """In the order that main.js unpacks them."""
-    groups = found.figures["duplicates"]
+    """In the order that format.js unpacks them."""
+    groups, relative = found.figures["duplicates"], cache(setting_of(found).relative)
     group_of = {n: number + 1 for number, group in enumerate(groups) for n in group["sounds"]}
     for number, sound in enumerate(found.sounds):
-        values = sound.to_json()
-        values["name"] = printable(stem_of(sound))
-        values["duration"] = sound.duration and round(sound.duration, 3)
+        audio = audio_of(sound)
         yield [
-            *(values[key] for key in ("name", "source", "member", "offset", "format", "codec")),
-            *(values[key] for key in ("channels", "sample_rate", "duration", "size", "extent")),
-            values["tags"],
-            values["warnings"],
-            printable(folder_of(sound)),
+            printable(stem_of(sound)),
+            printable(relative(valid_unicode(sound.source))),
+            *(sound.member, sound.offset, sound.format, sound.codec, sound.channels),
+            *(sound.sample_rate, sound.duration and round(sound.duration, 3), sound.size),
+            *(sound.extent, dict(sound.tags), sound.warnings, printable(folder_of(sound))),
             group_of.get(number, 0),
             outputs[number] if outputs else None,
-            outlines[number],
+            outlines[number] if outlines else None,
+            None if audio.payload else why_undecodable(audio),
         ]
 
 

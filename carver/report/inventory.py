@@ -55,7 +55,10 @@ class Inventory(ScanResult):
         return {**super().to_json(), **self.figures}
 
 
-def take_inventory(found: ScanResult, survey: Survey, paths: Sequence[str], jobs: int) -> Inventory:
+def take_inventory(
+    found: ScanResult, survey: Survey, paths: Sequence[str], jobs: int, compare: bool = True
+) -> Inventory:
+    """Without `compare`, no duplicates are looked for."""
     sounds = found.sounds
     sizes = {file.shown: file.size for file in survey.files}
     # What a filter leaves out is still no unidentified byte.
@@ -82,7 +85,7 @@ def take_inventory(found: ScanResult, survey: Survey, paths: Sequence[str], jobs
         ),
         "games": sorted({game for each in _met(survey) for game in each.games}),
         "engines": sorted({each.engine for each in _met(survey)} - {""}),
-        "duplicates": _duplicates(sounds, jobs),
+        "duplicates": _duplicates(sounds, jobs) if compare else [],
         "truncated": [n for n, sound in enumerate(sounds) if sound.extent == "truncated"],
         "guessed": [n for n, s in enumerate(sounds) if s.warnings or s.extent == "estimated"],
         "files": _coverage(mapped, spans, unexplained),
@@ -90,9 +93,12 @@ def take_inventory(found: ScanResult, survey: Survey, paths: Sequence[str], jobs
         "not_opened": accounts.not_opened(found.problems),
     }
     kept = {valid_unicode(name): spans.get(name, []) for name in mapped}
-    title = ", ".join(os.path.basename(os.path.abspath(path)) or path for path in paths)
-    setting = Setting(title, paths, kept, jobs)
+    setting = Setting(title_of_paths(paths), paths, kept, jobs)
     return Inventory(sounds, found.problems, figures, setting, _coverage=coverage_of(found))
+
+
+def title_of_paths(paths: Sequence[str]) -> str:
+    return ", ".join(os.path.basename(os.path.abspath(path)) or path for path in paths)
 
 
 def folder_of(sound: Sound) -> str:

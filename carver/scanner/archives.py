@@ -98,7 +98,11 @@ class ArchiveWalk:
         rest = source._replace(
             data=space, disk_size=space.size * archive.share, depth=source.depth + 1, checksum=None
         )
-        gaps = (gap for gap in archive.gaps() if gap[1] - gap[0] >= _SMALLEST_SOUND)
+        gaps = (
+            gap
+            for gap in archive.gaps(self._scanner.options.deep)
+            if gap[1] - gap[0] >= _SMALLEST_SOUND
+        )
         self._scanner.search(rest, gaps, self._format)
 
     def _repeats_past_allowance(self) -> set[int]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from carver.errors import ReadError, cause
 from carver.parsing.audio import Audio
-from carver.parsing.checks import Damaged, Empty, OverLimit, Rejected
+from carver.parsing.checks import Damaged, Empty, OverLimit, Rejected, Unlike
 from carver.parsing.context import Context, Options
 from carver.parsing.results import Index, Members, Remark, Result
 from carver.signatures.registry import Candidate, Signature
@@ -63,6 +63,8 @@ def attempt_start(
     bounded = is_named or source.in_game_archive
     try:
         result = signature.parse(source.data, Context(source, options, bounded))
+    except Unlike:
+        return None
     except Empty as reason:
         return Remark("notice", f"an empty {signature.id} file: {reason}") if is_named else None
     except Rejected as reason:

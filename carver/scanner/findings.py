@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from carver.codecs import catalog
 from carver.model import AboutMember, Problem, Resource, Sound, title_of
-from carver.parsing.audio import Audio, undecodable
+from carver.parsing.audio import LOOP_TIME, Audio, loop_tags, undecodable
 from carver.parsing.results import INSIDE, Indexed, LabelMap
 from carver.scanner import kinds
 from carver.scanner.labels import Placed, address_of
@@ -156,7 +156,11 @@ class Findings:
         folder: tuple[str, ...],
         stem: str,
     ) -> None:
-        encoding, stream = audio.encoding, audio.stream
+        encoding, stream, tags = audio.encoding, audio.stream, source.tags
+        if LOOP_TIME in tags:
+            start = round(int(tags[LOOP_TIME]) * encoding.sample_rate / 1e6)
+            tags = {key: value for key, value in tags.items() if key != LOOP_TIME}
+            audio = audio._replace(tags={**audio.tags, **loop_tags(start, audio.frames or 0, None)})
         if audio.payload and (package := catalog.missing_package(encoding.codec)):
             audio = undecodable(audio, f"decoding {encoding.codec} needs the package {package}")
         sound = Sound(
@@ -171,7 +175,7 @@ class Findings:
             sample_rate=encoding.sample_rate or None,
             frames=audio.frames,
             extent=audio.extent,
-            tags={**source.tags, **audio.tags} if audio.tags else source.tags,
+            tags={**tags, **audio.tags} if audio.tags else tags,
             warnings=source.warnings + audio.warnings,
             _audio=audio,
             _folder=folder,

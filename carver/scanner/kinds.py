@@ -43,6 +43,16 @@ def by_signature(signature: Signature, head: bytes) -> Told:
     return kind, signature.id
 
 
+def without_sound(signature: Signature, head: bytes, has_notice: bool) -> Signature:
+    """For a file that might have been a sound and is not, such as an MP4 movie."""
+    if signature.holds or signature.kind not in ("sound", "index"):
+        return signature
+    kind = by_content(head)[0]
+    return signature._replace(
+        holds=kind if kind in ("video", "image") or not has_notice else "audio"
+    )
+
+
 def by_extension(extension: str) -> Told:
     kind = _BY_EXTENSION.get(extension)
     return (kind, extension[1:]) if kind and extension != ".raw" else _UNKNOWN

@@ -77,9 +77,9 @@ class Locator:
             return [Step(1, partial(self._unread, source, head))]
         source = verified(source, self.findings)
         claims = self._neighbours.claims_on(source, self.findings)
-        claimed = [(claim.start, claim.end) for claim in claims]
+        claimed = list({(claim.start, claim.end) for claim in claims})
         first, refusals = None, dict[str, Remark]()
-        if not any(start == 0 for start, _ in claimed):
+        if all(start for start, _ in claimed):
             first, refusals = self.identify(source, head)
         if not (first and isinstance(first.result, Members)):
             return [Step(1, partial(self._plain, source, head, first, refusals, claims))]
@@ -146,10 +146,10 @@ class Locator:
     ) -> None:
         """A source that is no archive: one sound, an index, a picture or a blob."""
         size, signature = source.data.size, first.signature if first else None
-        explained = claimed = [(claim.start, claim.end) for claim in claims]
+        explained = claimed = list({(claim.start, claim.end) for claim in claims})
         self._adopt(claims)
-        if signature and first and _is_silent(first):
-            signature = signature._replace(holds=signature.holds or "other")
+        if first and isinstance(first.result, Labels):
+            signature = kinds.without_sound(first.signature, head, bool(first.result.remarks))
         if first and self.options.deep and first.signature.kind == "resource":
             first = None
         if first and not claimed and first.sure_end >= size:  # most files are one sound
@@ -211,7 +211,7 @@ class Locator:
                 if isinstance(found, Fault):
                     self.findings.problem(source, found.offset, *found.remark)
                     continue
-                if not self._record(source, found):
+                if not self._record(source, found) or found.signature.kind == "notice":
                     shut.add(found.signature.id)
                 if self.options.resources:
                     explained.append((found.offset, found.end))
@@ -251,9 +251,3 @@ class Locator:
         for other in result.follow if isinstance(result, Index | Members) else ():
             if not other.is_scanned and other.extension != source.extension:
                 self.scan(other)
-
-
-def _is_silent(hit: Accepted) -> bool:
-    """Whether a file of a format that can hold sound has none, as an XNB of a texture."""
-    result = hit.result
-    return isinstance(result, Labels) and not result.remarks and hit.signature.kind != "archive"

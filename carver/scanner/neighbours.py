@@ -60,7 +60,7 @@ class Neighbours:
             hook(source, self._options) if hook else source.folder.with_stem(source.stem)
         )
         for index in indexes:
-            if index.data.key != source.data.key:
+            if index.name != source.name:
                 yield self._of(index, signature, findings)
 
     def _in_folder(
@@ -91,6 +91,8 @@ class Neighbours:
         table: _Claims = {}
         for holder, start, size, item in _ranges(result):
             if holder.data.key != index.data.key:
+                if archive and not archive.members.search_gaps:
+                    start, size = 0, holder.data.size
                 claim = Claim(start, start + size, index, signature, item, archive, is_orphan)
                 table.setdefault(holder.data.key, []).append(claim)
         return table

@@ -83,6 +83,11 @@ def _module(parser: str) -> object:
     return importlib.import_module(f"carver.formats.{parser.partition(':')[0]}")
 
 
+def _numberless(extension: str) -> str:
+    """An entry's `.split#` stands for `.split0`, `.split1` and so on."""
+    return ".split#" if extension.startswith(".split") and extension[6:].isdigit() else extension
+
+
 class Candidate(NamedTuple):
     signature: Signature
     has_magic: bool
@@ -159,7 +164,9 @@ class Registry:
 
     def named(self, name: str, extension: str) -> list[Signature]:
         """The signatures whose files are usually called so."""
-        return self._by_name.get(name.lower()) or self._by_name.get(f"*{extension}", [])
+        return self._by_name.get(name.lower()) or self._by_name.get(
+            f"*{_numberless(extension)}", []
+        )
 
     @cached_property
     def by_id(self) -> dict[str, Signature]:

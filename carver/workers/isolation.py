@@ -8,11 +8,13 @@ from typing import Any, TypeVar
 
 from carver import progress
 from carver.errors import CarverError, DecodeError, cause
+from carver.workers.pool import core_count
 from carver.workers.process import Worker, WorkerDiedError, may_die
 
 T = TypeVar("T")
 
 _idle: list[Worker] = []
+_busy: set[Worker] = set()
 
 
 def isolated(function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[T]:
@@ -22,6 +24,7 @@ def isolated(function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[
         yield from function(*arguments)
         return
     failure, is_reusable = None, False
+    _busy.add(helper)
     try:
         for kind, value in helper.run((function, arguments)):
             if kind == "progress":
@@ -35,7 +38,8 @@ def isolated(function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[
     except WorkerDiedError:
         failure = DecodeError("its decoder crashed on it; the data is probably damaged")
     finally:
-        if is_reusable:
+        _busy.discard(helper)
+        if is_reusable and len(_idle) < core_count():
             _idle.append(helper)
         else:
             helper.close()
@@ -69,11 +73,14 @@ def _call(task: tuple[Callable[..., Iterable[Any]], tuple[Any, ...]]) -> Iterato
 
 @atexit.register
 def dismiss_helpers() -> None:
+    for helper in [*_busy]:  # the thread that it works for closes it
+        helper.kill()
     while _idle:
         _idle.pop().close()
 
 
 def _disown() -> None:
+    _busy.clear()
     while _idle:
         _idle.pop().abandon()
 

@@ -2,6 +2,7 @@
 
 import io
 import struct
+import tarfile
 import zipfile
 from pathlib import PurePosixPath
 
@@ -108,6 +109,24 @@ def zip_of(members, method=zipfile.ZIP_DEFLATED, zip64=False):
     return file.getvalue()
 
 
+def tar_of(members, format=tarfile.PAX_FORMAT):
+    file = io.BytesIO()
+    with tarfile.open(fileobj=file, mode="w", format=format) as archive:
+        for name, data in members.items():
+            info = tarfile.TarInfo(name)
+            info.size = len(data)
+            archive.addfile(info, io.BytesIO(data))
+    return file.getvalue()
+
+
+def zstd(data):
+    try:
+        from compression import zstd as library
+    except ImportError:
+        from backports import zstd as library
+    return library.compress(data)
+
+
 def iso(members):
     """An image with Joliet names, made by pycdlib."""
     import pycdlib
@@ -125,9 +144,9 @@ def iso(members):
     return file.getvalue()
 
 
-def raw_cd(image, mode=1):
+def raw_cd(image, mode=1, first=0):
     sectors = []
-    for number, at in enumerate(range(0, len(image), 2048), 150):
+    for number, at in enumerate(range(0, len(image), 2048), 150 + first):
         address = bytes.fromhex(f"{number // 4500:02}{number // 75 % 60:02}{number % 75:02}")
         head = b"\0" + b"\xff" * 10 + b"\0" + address + bytes([mode]) + bytes(8 * (mode - 1))
         sectors.append((head + image[at : at + 2048]).ljust(2352, b"\xaa"))

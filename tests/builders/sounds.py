@@ -52,7 +52,12 @@ def aifc(body, compression=b"ima4", channels=1):
 
 
 def vag(body, name=b"laser", magic=b"VAGp", size=None):
-    return struct.pack(">4sIIII12x16s", magic, 0x20, 0, size or len(body), 22050, name) + body
+    return (
+        struct.pack(
+            ">4sIIII12x16s", magic, 0x20, 0, len(body) if size is None else size, 22050, name
+        )
+        + body
+    )
 
 
 def movie(frames, magic=b"HNM6", bits=16):
@@ -61,7 +66,7 @@ def movie(frames, magic=b"HNM6", bits=16):
     for chunks in frames:
         frame = b""
         for tag, body in chunks:
-            padding = bytes(-len(body) % 4 if magic == b"HNM6" else 0)
+            padding = bytes(-len(body) % 4 if magic.endswith(b"6") else 0)
             frame += struct.pack("<I2sH", len(body) + 8, tag, 0) + body + padding
         data += struct.pack("<I", len(frame) + 4) + frame
     fields = (magic, 640, 480, 68 + len(data), len(frames), bits, 2, b"-Copyright CRYO-")
@@ -74,19 +79,70 @@ def hnm(stream, piece=100):
     return movie([[(b"BB" if n else b"AA", p), (b"IX", bytes(9))] for n, p in enumerate(pieces)])
 
 
-def smacker():
-    return struct.pack("<4sIII", b"SMK2", 320, 200, 10).ljust(200, b"\0")
-
-
-def bink():
-    return struct.pack("<4s6I", b"BIKi", 192, 10, 50, 10, 320, 200).ljust(200, b"\0")
-
-
-def by_libsndfile(kind, subtype, frames=6000, rate=24000):
+def by_libsndfile(kind, subtype, frames=6000, rate=24000, **options):
     """An Ogg, FLAC or MP3 of a tone."""
     import numpy as np
     import soundfile
 
     file = io.BytesIO()
-    soundfile.write(file, np.sin(np.arange(frames) / 9) / 2, rate, subtype, format=kind)
+    soundfile.write(file, np.sin(np.arange(frames) / 9) / 2, rate, subtype, format=kind, **options)
+    return file.getvalue()
+
+
+def ogg_pages(data):
+    pages, at = [], 0
+    while at < len(data):
+        end = at + 27 + data[at + 26] + sum(data[at + 27 : at + 27 + data[at + 26]])
+        pages.append(data[at:end])
+        at = end
+    return pages
+
+
+def ogg_packets(data):
+    """For each page, its position and the packets that end on it."""
+    found, begun = [], b""
+    for page in ogg_pages(data):
+        at, ended = 27 + page[26], []
+        for size in page[27:at]:
+            begun, at = begun + page[at : at + size], at + size
+            if size < 255:
+                ended.append(begun)
+                begun = b""
+        found.append((int.from_bytes(page[6:14], "little", signed=True), ended))
+    return found
+
+
+def packets_of(data):
+    return [packet for _, ended in ogg_packets(data) for packet in ended]
+
+
+def resealed(page, at=0, value=b""):
+    """A page with some bytes changed, and its checksum worked out bit by bit."""
+    page = bytearray(page)
+    page[at : at + len(value)], page[22:26], crc = value, bytes(4), 0
+    for byte in page:
+        crc ^= byte << 24
+        for _ in range(8):
+            crc = crc << 1 ^ (0x104C11DB7 if crc >> 31 else 0)
+    return bytes(page[:22] + struct.pack("<I", crc) + page[26:])
+
+
+def ogg_page(flags, serial, sequence, body):
+    header = struct.pack("<5sBqII4xBB", b"OggS", flags, 0, serial, sequence, 1, len(body))
+    return resealed(header + body)
+
+
+def by_pyav(container, codec, frames=12000, rate=24000):
+    """A mono tone in a format that only FFmpeg writes."""
+    import av
+    import numpy as np
+
+    file = io.BytesIO()
+    with av.open(file, "w", container) as output:
+        stream = output.add_stream(codec, rate, layout="mono")
+        stream.bit_rate = 32000
+        tone = (np.sin(np.arange(frames) / 9) * 16000).astype("<i2")[None]
+        frame = av.AudioFrame.from_ndarray(tone, "s16", "mono")
+        frame.rate, frame.pts = rate, 0
+        output.mux([*stream.encode(frame), *stream.encode(None)])
     return file.getvalue()

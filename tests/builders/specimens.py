@@ -1,8 +1,13 @@
 """One small install for each built-in signature. The first file is the one that it parses."""
 
+import bz2
+import gzip
+import lzma
 from functools import cache
 
-from tests.builders import archives, oni, sounds
+import brotli
+
+from tests.builders import archives, banks, classics, engines, oni, others, sounds
 from tests.builders.payloads import ima4_packets, ima_blocks, ms_blocks, noise, psx_frames
 
 CUE = b"""FILE "a.bin" BINARY
@@ -41,8 +46,20 @@ def specimens():
         "ogg": {"a.ogg": sounds.by_libsndfile("OGG", "VORBIS")},
         "flac": {"a.flac": sounds.by_libsndfile("FLAC", "PCM_16")},
         "mp3": {"a.mp3": b"ID3\3" + bytes(6) + sounds.by_libsndfile("MP3", "MPEG_LAYER_III")},
-        "smacker": {"a.smk": sounds.smacker()},
-        "bink": {"a.bik": sounds.bink()},
+        "wavpack": {"a.wv": sounds.by_pyav("wv", "wavpack", 600)},
+        "m4a": {"a.m4a": sounds.by_pyav("ipod", "aac")},
+        "aac": {"a.aac": sounds.by_pyav("adts", "aac")},
+        "wma": {"a.wma": sounds.by_pyav("asf", "wmav2")},
+        "tar": {"a.tar": archives.tar_of(members)[:3072]},
+        "gzip": {"a.apc.gz": gzip.compress(apc, mtime=0)},
+        "bzip2": {"a.apc.bz2": bz2.compress(apc)},
+        "xz": {"a.apc.xz": lzma.compress(apc)},
+        "zstd": {"a.apc.zst": archives.zstd(apc)},
+        "brotli": {"a.apc.br": brotli.compress(apc)},
+        **banks.specimens(),
+        **engines.specimens(apc),
+        **classics.specimens(apc),
+        **others.specimens(),
         "zip": {"a.zip": archives.zip_of(members)},
         "iso": {"a.iso": archives.iso(members)},
         "raw_cd": {"a.bin": archives.raw_cd(archives.iso(members))},

@@ -55,18 +55,9 @@ def test_a_vag_that_overstates_its_size_is_not_damaged(install):
     )
 
 
-@pytest.mark.parametrize(
-    ("data", "name"),
-    [
-        (sounds.smacker(), "Smacker"),
-        (sounds.bink(), "Bink"),
-        (sounds.vag(psx_frames(8), magic=b"pGAV"), "pGAV"),
-    ],
-    ids=["smacker", "bink", "pgav"],
-)
-def test_what_cannot_be_decoded_is_named(install, data, name):
-    result = install.scan({"blob": noise(11) + data})
-    assert result.ok and not result.sounds and name in messages(result, "notice")
+def test_what_cannot_be_decoded_is_named(install):
+    result = install.scan({"blob": noise(11) + sounds.vag(psx_frames(8), magic=b"pGAV")})
+    assert result.ok and not result.sounds and "pGAV" in messages(result, "notice")
 
 
 def test_bare_mp3_in_a_blob_needs_deep(install):

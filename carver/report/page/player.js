@@ -1,15 +1,18 @@
-// Plays the files that lie beside the page.
+// Plays a sound's address: a file beside the page, or one that carver serves.
 
 class Player {
   constructor(audio, onChange, onFailure) {
     this.audio = audio;
     this.sound = null;
+    this.loops = false;
     const follow = () => {
       cancelAnimationFrame(this.frame);
+      this.keepInLoop();
       onChange();
       if (this.playing) this.frame = requestAnimationFrame(follow);
     };
-    for (const event of ["play", "pause", "seeked", "ended", "emptied"]) {
+    // A page in the background gets no frames, but still gets timeupdate.
+    for (const event of ["play", "pause", "seeked", "ended", "emptied", "timeupdate"]) {
       audio.addEventListener(event, follow);
     }
     audio.addEventListener("error", () => {
@@ -26,11 +29,24 @@ class Player {
     return this.audio.currentTime / this.audio.duration || 0;
   }
 
+  // A sound with no loop points repeats whole.
+  keepInLoop() {
+    const { audio, sound } = this;
+    const start = sound?.tags.loop_start / sound?.rate || 0;
+    const end = sound?.tags.loop_end / sound?.rate || Infinity;
+    audio.loop = this.loops && !start && end >= audio.duration;
+    if (!this.loops || audio.loop || audio.seeking) return;
+    if (audio.ended || (this.playing && audio.currentTime >= end)) {
+      audio.currentTime = start;
+      audio.play().catch(() => {});
+    }
+  }
+
   play(sound, fraction = null) {
-    if (!sound.output) return this.audio.pause();
+    if (!sound.address) return this.audio.pause();
     if (sound !== this.sound || this.audio.error) {
       this.sound = sound;
-      this.audio.src = sound.output.split("/").map(encodeURIComponent).join("/");
+      this.audio.src = sound.address;
     }
     if (fraction !== null) this.audio.currentTime = fraction * (sound.duration ?? 0);
     // A failure arrives as an error event; the other rejection means that a newer sound took over.

@@ -11,6 +11,7 @@ class SoundTable {
     this.chosen = null;
     this.rows = new Map();
     this.decorate = () => {};
+    this.onDrawn = () => {};
     grid.addEventListener("scroll", () => this.draw(), { passive: true });
     addEventListener("resize", () => this.draw());
   }
@@ -21,6 +22,22 @@ class SoundTable {
 
   get headHeight() {
     return this.grid.firstElementChild.offsetHeight;
+  }
+
+  get inView() {
+    return [...this.rows.keys()].sort((a, b) => a - b).map((index) => this.sounds[index]);
+  }
+
+  // Its cells stay where they are, so that a click which has begun on one still arrives.
+  update(sound) {
+    for (const [index, row] of this.rows) {
+      if (this.sounds[index] !== sound) continue;
+      const fresh = this.makeRow(sound, index);
+      for (const cell of [".wave", ".name"]) {
+        const [old, made] = [row.querySelector(cell), fresh.querySelector(cell)];
+        if (!old.isEqualNode(made)) old.replaceChildren(...made.childNodes);
+      }
+    }
   }
 
   show(sounds) {
@@ -66,23 +83,27 @@ class SoundTable {
       if (sound === this.chosen) this.grid.setAttribute("aria-activedescendant", row.id);
       this.decorate(row, sound);
     }
+    this.onDrawn();
   }
 
   makeRow(sound, index) {
     const state = sound.extent !== "exact" ? sound.extent : sound.warnings.length ? "warning" : "";
     const name = element("div", "", element("b", "", sound.name), element("span", "warning", state));
+    const below = element("div", sound.failure ? "failure" : "muted", sound.failure || caption(sound));
+    const box = Object.assign(element("input", ""), { type: "checkbox", tabIndex: -1, ariaLabel: "Tick" });
     const cells = [
+      element("div", "tick", box),
       element("div", "play"),
-      element("div", "name", name, element("div", "muted", caption(sound))),
+      element("div", "name", name, below),
       element("div", "wave", waveform(sound.outline)),
-      element("div", "folder", sound.folder),
+      Object.assign(element("div", "folder", element("bdi", "", sound.folder)), { title: sound.folder }),
       element("div", "codec", sound.codec ?? "unknown"),
       element("div", "rate number", rateAndChannels(sound)),
       element("div", "length number", clock(sound.duration)),
       element("div", "size number", byteSize(sound.size)),
     ];
     for (const cell of cells) cell.setAttribute("role", "gridcell");
-    const row = element("div", sound.output ? "row" : "row silent", ...cells);
+    const row = element("div", sound.address ? "row" : "row silent", ...cells);
     row.id = `row-${index}`;
     row.style.top = `${index * ROW_HEIGHT}px`;
     row.setAttribute("role", "row");

@@ -1,0 +1,59 @@
+"""The files that `extract` would write, streamed one by one or as a ZIP."""
+
+import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from carver.errors import CarverError
+from carver.export.plan import Item
+from carver.export.rendering import file_pieces
+from carver.model import Sound
+from carver.parsing.audio import audio_of
+
+_PROBLEMS = "carver-problems.txt"
+
+
+def one_file(item: Item) -> Iterator[bytes]:
+    assert isinstance(item.subject, Sound)
+    return file_pieces(audio_of(item.subject), item.form.action)
+
+
+def begun(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """The same pieces. A failure at their start is raised here, while it can still be reported."""
+    return chain([*islice(pieces, 1)], pieces)
+
+
+class _Pipe:
+    """A file that cannot seek, so that zipfile never goes back over what has been sent."""
+
+    def __init__(self) -> None:
+        self._pieces: list[bytes] = []
+
+    def write(self, piece: bytes) -> int:
+        self._pieces.append(bytes(piece))
+        return len(piece)
+
+    def flush(self) -> None:
+        pass
+
+    def drained(self) -> bytes:
+        pieces, self._pieces = self._pieces, []
+        return b"".join(pieces)
+
+
+def zip_of(items: Iterable[Item]) -> Iterator[bytes]:
+    """A sound that fails costs only itself, and is named in a text file at the end."""
+    pipe, problems = _Pipe(), []
+    with zipfile.ZipFile(pipe, "w") as archive:  # type: ignore[call-overload]
+        for item in items:
+            try:
+                pieces = begun(one_file(item))
+                with archive.open(item.output, "w", force_zip64=item.form.size > 1 << 30) as member:
+                    for piece in pieces:
+                        member.write(piece)
+                        yield pipe.drained()
+            except CarverError as error:
+                problems.append(f"{item.output}: {error}\n")
+        if problems:
+            archive.writestr(_PROBLEMS, "".join(problems))
+    yield pipe.drained()

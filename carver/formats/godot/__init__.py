@@ -1,0 +1,1 @@
+"""Godot: packs, and the resources that its editor imports sounds into."""

@@ -1,0 +1,1 @@
+"""Music that is notes rather than sound. It is copied, never rendered."""

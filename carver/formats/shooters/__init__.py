@@ -1,0 +1,1 @@
+"""Doom, Quake and the Build engine."""

@@ -1,0 +1,60 @@
+"""WMA: objects named by GUIDs, of which the header's describe the file and its streams."""
+
+from construct import Bytes, Int32ul, Int64ul
+
+from carver.model import Encoding
+from carver.parsing.audio import Audio, lacking_codec, undecodable
+from carver.parsing.checks import require, require_rate
+from carver.parsing.context import Context
+from carver.parsing.layout import Layout, numbers_at
+from carver.parsing.results import Labels, nothing
+from carver.parsing.waveformat import FORMAT
+from carver.sources.view import View
+
+HEADER = Layout(
+    "ASF header",
+    "guid" / Bytes(16) * "says that this is ASF",
+    "size" / Int64ul * "bytes of the header",
+    "objects" / Int32ul * "in the header",
+    "reserved" / Bytes(2) * "ignored",
+)
+# Four bytes of each GUID tell them apart.
+_FILE, _STREAM, _AUDIO = b"\xa1\xdc\xab\x8c", b"\x91\x07\xdc\xb7", b"\x40\x9e\x69\xf8"
+_VIDEO, _ENCRYPTION = b"\xc0\xef\x19\xbc", (b"\xfb\xb3\x11\x22", b"\x14\xe6\x8a\x29")
+_CODECS = {0x160: "wmav1", 0x161: "wmav2", 0x162: "wmapro", 0x163: "wmalossless"}
+_TICKS = 10_000_000
+_NO_SIZE = "The header gives no size, so it is taken to run to the end."
+
+
+def parse(data: View, context: Context) -> Audio | Labels:
+    header = HEADER.read(data)
+    objects, position = [], HEADER.size
+    for _ in range(min(header.objects, 1024)):
+        guid, size = numbers_at(data, position, "<4s12xQ")
+        objects.append((guid, data.part(position + 24, size - 24)))
+        position += size
+    found = dict(objects)
+    require(_FILE in found, "it has no file properties")
+    size, ticks, preroll = numbers_at(found[_FILE], 16, "<Q16xQ8xQ")
+    streams = {body.read(0, 4): body for guid, body in reversed(objects) if guid == _STREAM}
+    if _VIDEO in streams or _AUDIO not in streams:
+        return nothing(
+            min(size, data.size), "a WMV movie; try FFmpeg" if _AUDIO in streams else None
+        )
+    fields = FORMAT.read(streams[_AUDIO], 54)
+    require_rate(fields.rate)
+    require(fields.channels, "it declares no channels")
+    codec = _CODECS.get(fields.tag, f"wma_0x{fields.tag:04x}")
+    encoding = Encoding(
+        codec, fields.channels, fields.rate, bits=fields.bits if fields.tag == 0x163 else 0
+    )
+    frames = max(ticks - preroll * (_TICKS // 1000), 0) * fields.rate // _TICKS
+    stream = data.part(0, size) if size > header.size and not context.bounded else data
+    audio = Audio(stream, stream, encoding, frames or None, ".wma", playable=True)
+    if size > data.size:
+        audio = audio._replace(extent="truncated", sure=header.size)
+    elif size <= header.size:
+        audio = audio._replace(extent="estimated", warnings=(_NO_SIZE,))
+    if any(guid in found for guid in _ENCRYPTION):
+        return undecodable(audio, "the WMA is encrypted, and carver breaks no encryption")
+    return audio if fields.tag in _CODECS else lacking_codec(audio)

@@ -1,0 +1,1 @@
+"""Unity: web data, bundles and serialized files, which nest in that order."""
