@@ -6,9 +6,20 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.cases import CASES, Row
+from benchmarks import browse, core, engines, installs
+from benchmarks.measure import Row
 
-_LINE = "{:<30}{:>8}  {:<12}{:>8}{:>8}{:>9}"
+# Each case builds its input in an empty folder, and yields rows of a table.
+CASES = {
+    case.__name__: case
+    for case in (
+        *(core.large, core.many, core.scan, core.start, core.codecs, core.growth),
+        *(installs.games, installs.loose, installs.zips, installs.waveforms),
+        *(engines.vorbis, engines.huge, browse.browse),
+    )
+}
+
+_LINE = "{:<32}{:>8}  {:<12}{:>8}{:>8}{:>9}"
 
 
 def _line(row: Row) -> str:
@@ -26,8 +37,8 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.cases) - set(CASES):
         parser.error(f"no such case: {', '.join(unknown)}")
-    if sys.platform != "linux" or not all(map(shutil.which, ("ffmpeg", "rg", "binwalk"))):
-        parser.error("this needs Linux, with the packages ffmpeg, ripgrep and binwalk")
+    if sys.platform != "linux" or not all(map(shutil.which, ("ffmpeg", "rg", "binwalk", "unzip"))):
+        parser.error("this needs Debian, with the packages ffmpeg, ripgrep, binwalk and unzip")
     print(_LINE.format("Work", "carver", "Beside", "Time", "Ratio", "Memory"))
     for name in given.cases or CASES:
         with tempfile.TemporaryDirectory(dir=given.folder) as folder:

@@ -6,10 +6,13 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import carver as library
+from benchmarks.inputs import MAGICS
 
 CARVER = (sys.executable, "-m", "carver")
 
@@ -18,6 +21,27 @@ class Job(NamedTuple):
     command: Sequence[object]
     output: Path | None = None  # a folder, emptied before each run
     exit_codes: tuple[int, ...] = (0,)
+
+
+class Row(NamedTuple):
+    work: str
+    seconds: float
+    peer: str
+    peer_seconds: float | None
+    megabytes: float | None
+
+
+Rows = Iterator[Row]
+Clock = Callable[[Job], float]
+
+
+def copy_of(output: Path) -> Job:
+    return Job(("cp", "-r", output, output.with_name("peer")), output.with_name("peer"))
+
+
+def ripgrep(path: Path) -> Job:
+    patterns = [part for magic in MAGICS for part in ("-e", magic)]
+    return Job(("rg", "-a", "-c", "-F", *patterns, path), exit_codes=(0, 1))
 
 
 def carver(command: str, *arguments: object, output: Path | None = None) -> Job:
@@ -48,24 +72,51 @@ def seconds(job: Job) -> float:
     return time.perf_counter() - started
 
 
-def medians(jobs: Sequence[Job], runs: int) -> list[float]:
+def processor_seconds(job: Job) -> float:
+    """Of a process and its workers together."""
+    before = os.times()
+    seconds(job)
+    after = os.times()
+    return after.children_user + after.children_system - sum(before[2:4])
+
+
+def medians(jobs: Sequence[Job], runs: int, clock: Clock = seconds) -> list[float]:
     """The jobs take turns, after one round that warms the caches."""
-    rounds = [[seconds(job) for job in jobs] for _ in range(runs + 1)]
+    rounds = [[clock(job) for job in jobs] for _ in range(runs + 1)]
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def beside(work: str, job: Job, peers: dict[str, Job], runs: int, clock: Clock = seconds) -> Rows:
+    own, *others = medians([job, *peers.values()], runs, clock)
+    megabytes = peak_megabytes(job)
+    for peer, taken in zip(peers, others, strict=True):
+        yield Row(work, own, peer, taken, megabytes)
+    if not peers:
+        yield Row(work, own, "", None, megabytes)
+
+
+def expect(path: Path, count: int) -> None:
+    found = library.scan(path)
+    if (len(found.sounds), found.ok) != (count, True):
+        sys.exit(f"{path}: expected {count} sounds, not {len(found.sounds)}; {found.problems[:3]}")
 
 
 def peak_megabytes(job: Job) -> float:
     """Of a process and its workers together, in a run of its own, since watching takes time."""
     process, _ = _start(job)
-    peak = 0
+    peak = 0.0
     while process.poll() is None:
-        family = _family(process.pid)
-        # Pss counts a shared page once; VmHWM catches a peak between two looks.
-        together = sum(_kibibytes(pid, "smaps_rollup", "Pss:") for pid in family)
-        peak = max(peak, together, *(_kibibytes(pid, "status", "VmHWM:") for pid in family))
+        peak = max(peak, megabytes_now(process.pid))
         time.sleep(0.005)
     _finish(job, process)
-    return peak * 1024 / 1e6
+    return peak
+
+
+def megabytes_now(process: int) -> float:
+    family = _family(process)
+    # Pss counts a shared page once; VmHWM catches a peak between two looks.
+    together = sum(_kibibytes(pid, "smaps_rollup", "Pss:") for pid in family)
+    return max(together, *(_kibibytes(pid, "status", "VmHWM:") for pid in family)) * 1024 / 1e6
 
 
 def _family(pid: int) -> list[int]:

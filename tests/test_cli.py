@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 import carver
-from carver.codecs.catalog import CODECS
+from carver.codecs.catalog import RAW_CODECS
 from tests.builders import archives, sounds
 from tests.builders.payloads import noise
 from tests.support import EXAMPLE, cli, posix_only, wav_bytes
@@ -65,7 +65,7 @@ def test_extract_says_what_it_did(tmp_path):
     ("files", "code", "message"),
     [
         ({}, 0, "Found no sounds"),
-        ({"a.bik": sounds.bink()}, 0, "notice: "),
+        ({"a.7z": b"7z\xbc\xaf'\x1c"}, 0, "notice: "),
         ({"blob": b"x" + sounds.wss(noise(99))}, 0, "1 warning"),
         ({"a.apc": APC[:99], "b.apc": APC}, 1, "a.apc: a is cut short"),
     ],
@@ -82,7 +82,6 @@ def test_exit_codes_once_started(install, files, code, message):
         ("scan nowhere", "nowhere: "),
         ("scan a.apc --signatures nowhere", "nowhere: "),
         ("scan a.apc --format xml", "xml"),
-        ("extract a.apc -o a.apc", "not a folder"),
         ("extract a.apc -o a.apc", "not a folder"),
         ("extract . -o .", "this is the input"),
         ("report a.apc -o a.pdf", ".html, .md, .json or .csv"),
@@ -118,7 +117,7 @@ def test_raw_decodes_a_byte_range(install):
     assert wav_bytes(install.path / "a.wav") == sound.decode().astype("<i2").tobytes()
 
 
-@pytest.mark.parametrize("codec", CODECS)
+@pytest.mark.parametrize("codec", RAW_CODECS)
 def test_raw_takes_every_codec(install, codec):
     from carver.api.single_file import decode_raw
     from carver.model import Encoding

@@ -17,7 +17,7 @@ DEEP = ("psx", "sndd_orphan")
 MOST_CUTS, MOST_FIELDS = 100, 40
 # These have no fields of their own to show, or show those of what they hold.
 WITHOUT_FIELDS = {each.id for each in FORMATS.values() if each.kind == "notice"}
-WITHOUT_FIELDS |= {"wwise_names", "godot_import", "unity_split", "unity_textures"}
+WITHOUT_FIELDS |= {"wwise_names", "godot_import", "unity_split", "unity_textures", "zik"}
 # The later fields of these lie in joined chunks, in sectors, in packed data or in another file.
 SCATTERED = ("hnm", "raw_cd", "sndd_ps2", "cpk")
 # These hold one file, which keeps its own format, or only name sounds that lie elsewhere.
@@ -79,7 +79,8 @@ def test_inspect_shows_the_bytes_of_each_field(install, identifier):
     [found] = inspect(str(install.add(specimens()[identifier]) / name), 0, {})
     assert (found.format, found.accepted) == (identifier, True)
     assert found.fields or identifier in (*WITHOUT_FIELDS, "cdda")
-    for field in found.fields[: 1 if identifier in SCATTERED else None]:
+    own = 0 if identifier == "unity_textures" else 1 if identifier in SCATTERED else None
+    for field in found.fields[:own]:
         assert data[field.offset :].startswith(field.raw), field
         assert field.meaning, field
 

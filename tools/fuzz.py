@@ -21,9 +21,9 @@ with atheris.instrument_imports(
     ["carver"], exclude=["carver.codecs", "carver.formats.sony.psx_sweep"]
 ):
     import carver
-    from carver import containers, formats, scanner
+    from carver import formats, parsing, scanner, sources
 
-    for package in (containers, formats, scanner):
+    for package in (formats, parsing, scanner, sources):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
 

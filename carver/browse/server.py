@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-import waitress
+from waitress.server import create_server
 
 from carver.errors import UsageError, cause
 
@@ -43,7 +43,7 @@ class Server:
         self._hosts = {f"{name}:{port}".removesuffix(":80") for name in (_LOOPBACK, "localhost")}
         self.address = f"http://{_LOOPBACK}:{port}/{self._token}/"
         logging.getLogger("waitress").setLevel(logging.CRITICAL)
-        self._waitress = waitress.create_server(
+        self._waitress = create_server(
             self._guarded,
             sockets=[listener],
             threads=_THREADS,

@@ -13,6 +13,7 @@ from carver.sources.view import Memory, View
 
 PNG_CHUNK = Layout("PNG chunk", "size" / Int32ub * "bytes", "id" / Bytes(4) * "what it holds")
 START = Layout("header", "magic" / Bytes(3) * "how files of this type begin")
+RIFF = Layout("header", "magic" / Bytes(4) * "RIFF", "size" / Int32ul * "bytes that follow")
 DDS = Layout(
     "DDS header",
     "magic" / Bytes(12) * "DDS, the header's size and its flags",
@@ -164,6 +165,6 @@ def _font_size(data: View) -> int:
 _SIZES: dict[bytes, Callable[[View], int]] = {
     b"DD": _dds_size,
     b"BM": _bmp_size,
-    b"RI": lambda data: number_at(data, 4) + 8,
+    b"RI": lambda data: RIFF.read(data).size + 8,
     b"wO": lambda data: number_at(data, 8, ">I"),
 }

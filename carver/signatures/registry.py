@@ -150,6 +150,8 @@ class Registry:
                     matched.extend([rank] * fits)
                     yield Candidate(self.signatures[rank], True, fits)
 
+        if _numberless(extension) != extension:  # a part's first bytes would pass for a cut file
+            yield from (Candidate(each, False) for each in self.named(name, extension))
         yield from ranked(near.matches(data.head(HEAD) if head is None else head, 0))
         if data.size > far.first:
             yield from ranked(far.matches(data.read(far.first, far.reach - far.first), far.first))

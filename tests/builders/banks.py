@@ -1,5 +1,6 @@
 """The banks of FMOD, Wwise, XACT and CRI."""
 
+import io
 import struct
 import zlib
 from functools import cache
@@ -13,6 +14,15 @@ from tests.builders.sounds import chunk, wave_format
 def vorbis(frames=9000):
     """An Ogg at a rate for which libvorbis takes the block sizes that FMOD has."""
     return sounds.by_libsndfile("OGG", "VORBIS", frames, 44100)
+
+
+def noisy_vorbis(frames):
+    import numpy as np
+    import soundfile
+
+    file = io.BytesIO()
+    soundfile.write(file, np.random.default_rng(0).uniform(-0.3, 0.3, frames), 44100, format="OGG")
+    return file.getvalue()
 
 
 def framed(packets, code="<H"):
@@ -226,26 +236,10 @@ def xnb(form, data, loop=(0, 0), platform=b"w", lz4=False, reader=b"SoundEffectR
     return struct.pack("<3ssBBI", b"XNB", platform, 5, 64 * lz4, 10 + len(body)) + body
 
 
-@cache
-def wma_packets():
-    """The packets of a WMA as FFmpeg encodes it, and their size."""
-    import av
-    import numpy as np
-
-    encoder = av.CodecContext.create("wmav2", "w")
-    encoder.sample_rate, encoder.layout, encoder.format, encoder.bit_rate = (
-        22050,
-        "mono",
-        "fltp",
-        32000,
-    )
-    frame = av.AudioFrame.from_ndarray(np.zeros((1, 8192), "f4"), "fltp", "mono")
-    frame.rate = 22050
-    packets = [bytes(each) for each in encoder.encode(frame)]
-    return b"".join(packets), len(packets[0])
+SILENT_WMA = b"\4".ljust(929, b"\0")  # four frames with no channel coded
 
 
-def xwma(body, frames, block=929):
+def xwma(body, block, frames=1024):
     form = struct.pack("<HHIIHHH", 0x161, 1, 22050, 4000, block, 16, 0)
     parts = (
         chunk(b"fmt ", form) + chunk(b"dpds", struct.pack("<I", 2 * frames)) + chunk(b"data", body)
@@ -325,7 +319,7 @@ def awb(members):
 
 
 def acb(cues, embedded=None):
-    """`cues` map a name to (streaming, id). Each goes by a sequence, a track and a synth that loops."""
+    """`cues` map a name to (streaming, id). Each goes by a sequence, track and synth."""
     numbers = range(len(cues))
     tables = {
         "CueTable": [{"ReferenceType": 3, "ReferenceIndex": n} for n in numbers],
@@ -430,7 +424,7 @@ def specimens():
         "wwise_names": {"SoundbanksInfo.xml": soundbanks_info({1: "named.wav"}), "1.wem": voice},
         "xwb": {"a.xwb": xwb([wave, (noise(96), 0, 2, 2, 0, 48, 4, 20)], names=[b"a", b"b"])},
         "xsb": {"a.xsb": xsb((b"named", 0), (b"other", [1, 2])), "b.xwb": xwb([wave])},
-        "xwma": {"a.xwm": xwma(bytes(929 * 2), 1024)},
+        "xwma": {"a.xwm": xwma(SILENT_WMA * 2, 929)},
         "xnb": {"a.xnb": xnb(wave_format(), pcm, (4, 20))},
         "adx": {"a.adx": adx(adx_frames(8), 4, (5, 6), (10, 200))},
         "hca": {"a.hca": hca()},

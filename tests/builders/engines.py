@@ -444,7 +444,11 @@ def specimens(apc):
             "a.bundle": unity_bundle({"a.assets": assets, "a.resource": clip}, step=256)
         },
         "unity_assets": {"a.assets": assets, "a.resource": clip},
-        "unity_textures": {"a.assets.resS": wav, "a.assets": assets, "a.resource": clip},
+        "unity_textures": {
+            "a.assets.resS": noise(50) + wav,
+            "a.assets": assets,
+            "a.resource": clip,
+        },
         "unity_split": {"a.apc.split0": apc[:100], "a.apc.split1": apc[100:]},
         "godot_pack": {"a.pck": godot_pack(members)},
         "godot_sound": {"a.oggvorbisstr": godot_ogg(banks.vorbis(), loop=1), "b.sample": sample},

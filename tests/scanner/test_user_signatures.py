@@ -3,7 +3,7 @@ import struct
 import pytest
 
 import carver
-from carver.codecs.catalog import CODECS
+from carver.codecs.catalog import RAW_CODECS
 from tests.builders import sounds
 from tests.builders.payloads import noise
 from tests.support import PROJECT, cli
@@ -39,7 +39,7 @@ def test_integer_fields(install, saved, bits, suffix, order):
     assert sound.frames == 200
 
 
-@pytest.mark.parametrize("codec", CODECS)
+@pytest.mark.parametrize("codec", RAW_CODECS)
 def test_every_codec_can_be_named(install, saved, codec):
     text = ENTRY + PCM.replace("pcm_u8", codec) + "    block_size: 64\n"
     [sound] = install.sounds({"blob": b"xMINE" + bytes(2000)}, signatures=saved(text))

@@ -1,16 +1,25 @@
-"""Each case builds its input in an empty folder, and yields rows of a table."""
+"""Synthetic inputs in the core formats: a few large ones, and very many small ones."""
 
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
-import carver as library
 from benchmarks import inputs
-from benchmarks.inputs import MAGICS, MIB
-from benchmarks.measure import Job, carver, medians, peak_megabytes
+from benchmarks.inputs import MIB
+from benchmarks.measure import (
+    Job,
+    Row,
+    Rows,
+    beside,
+    carver,
+    copy_of,
+    expect,
+    medians,
+    processor_seconds,
+    ripgrep,
+)
 
 _DECODE = """
 import carver, sys
@@ -18,61 +27,29 @@ for piece in carver.scan(sys.argv[1], jobs=1).sounds[0].chunks(): pass
 """
 
 
-class Row(NamedTuple):
-    work: str
-    seconds: float
-    peer: str
-    peer_seconds: float | None
-    megabytes: float | None
-
-
-Rows = Iterator[Row]
-
-
-def _beside(work: str, job: Job, peers: dict[str, Job], runs: int) -> Rows:
-    own, *others = medians([job, *peers.values()], runs)
-    megabytes = peak_megabytes(job)
-    for peer, seconds in zip(peers, others, strict=True):
-        yield Row(work, own, peer, seconds, megabytes)
-
-
-def _expect(path: Path, count: int) -> None:
-    found = library.scan(path)
-    if (len(found.sounds), found.ok) != (count, True):
-        sys.exit(
-            f"{path}: expected {count} sounds, found {len(found.sounds)}; {found.problems[:3]}"
-        )
-
-
-def _copy(folder: Path) -> Job:
-    return Job(("cp", "-r", folder / "out", folder / "peer"), folder / "peer")
-
-
 def large(folder: Path, runs: int) -> Rows:
     inputs.large_apcs(source := folder / "in")
-    _expect(source, 16)
+    expect(source, 16)
     script = 'ls "$0" | xargs -P2 -I@ ffmpeg -nostdin -i "$0/@" "$1/@.wav"'
     ffmpeg = Job(("sh", "-c", script, source, folder / "peer"), folder / "peer")
     job = carver("extract", source, output=folder / "out")
-    peers = {"two FFmpegs": ffmpeg, "cp -r": _copy(folder)}
-    yield from _beside("extract 16 APCs of 32 MiB", job, peers, runs)
+    peers = {"two FFmpegs": ffmpeg, "cp -r": copy_of(folder / "out")}
+    yield from beside("extract 16 APCs of 32 MiB", job, peers, runs)
 
 
 def many(folder: Path, runs: int) -> Rows:
     inputs.small_sounds(source := folder / "in")
-    _expect(source, 20_000)
+    expect(source, 20_000)
     job = carver("extract", source, output=folder / "out")
-    yield from _beside("extract 20,000 sounds", job, {"cp -r": _copy(folder)}, runs)
+    yield from beside("extract 20,000 sounds", job, {"cp -r": copy_of(folder / "out")}, runs)
 
 
 def scan(folder: Path, runs: int) -> Rows:
     inputs.haystack(path := folder / "haystack", 4096)
-    _expect(path, 2048)
-    patterns = [part for magic in MAGICS for part in ("-e", magic)]
-    ripgrep = Job(("rg", "-a", "-c", "-F", *patterns, path))
-    yield from _beside("scan 4 GiB", carver("scan", path), {"ripgrep": ripgrep}, runs)
+    expect(path, 2048)
+    yield from beside("scan 4 GiB", carver("scan", path), {"ripgrep": ripgrep(path)}, runs)
     os.truncate(path, 32 * MIB)  # all of it would take binwalk many minutes a run
-    yield from _beside(
+    yield from beside(
         "scan 32 MiB", carver("scan", path), {"binwalk": Job(("binwalk", path))}, runs
     )
 
@@ -82,7 +59,9 @@ def start(folder: Path, runs: int) -> Rows:
     (folder / name).write_bytes(data)
     bare = Job((sys.executable, "-c", "import typer, rich, construct, yaml, hyperscan"))
     job = carver("scan", folder / name)
-    yield from _beside("scan one small file", job, {"bare import": bare}, runs * 5)
+    yield from beside("scan one small file", job, {"bare import": bare}, runs * 5)
+    extract = carver("extract", folder / name, output=folder / "out")
+    yield from beside("extract it (CPU)", extract, {"scan": job}, runs * 5, processor_seconds)
 
 
 def codecs(folder: Path, runs: int) -> Rows:
@@ -115,13 +94,10 @@ def growth(folder: Path, runs: int) -> Rows:
     for work, build, size, sounds in kinds:
         build(whole := folder / "whole", size)
         build(tenth := folder / "tenth", size // 10)
-        _expect(whole, sounds(size))
+        expect(whole, sounds(size))
         for command in ("scan", "extract") if sounds(size) else ("scan",):
             output = folder / "out" if command == "extract" else None
             job, smaller = (carver(command, path, output=output) for path in (whole, tenth))
-            yield from _beside(f"{command} {work}", job, {"a tenth": smaller}, 1)
+            yield from beside(f"{command} {work}", job, {"a tenth": smaller}, 1)
         shutil.rmtree(whole)
         shutil.rmtree(tenth)
-
-
-CASES = {case.__name__: case for case in (large, many, scan, start, codecs, growth)}
