@@ -2,7 +2,11 @@
 
 import shutil
 from pathlib import Path
+from unittest import mock
 
+from cramjam import lz4
+
+import carver as library
 from benchmarks.inputs import MIB
 from benchmarks.measure import Row, Rows, beside, carver, copy_of, expect, ripgrep
 from tests.builders import banks, engines, payloads, sounds
@@ -54,24 +58,11 @@ def _unity_bundle(path: Path, mebibytes: int) -> int:
 
 
 def _blocks_expanded(path: Path) -> int:
-    """Counted at the library, in this process."""
-    import cramjam
-
-    import carver as library
-
-    expand, calls = cramjam.lz4.decompress_block_into, []
-
-    def counting(*arguments: object, **options: object) -> object:
-        calls.append(None)
-        return expand(*arguments, **options)
-
-    cramjam.lz4.decompress_block_into = counting
-    try:
-        library.scanner.survey._TASK = 1 << 62
+    """Counted at the library, which needs the scan to run in this process."""
+    expand = mock.patch("cramjam.lz4.decompress_block_into", wraps=lz4.decompress_block_into)
+    with expand as counter, mock.patch("carver.scanner.survey._TASK", 1 << 62):
         library.scan(path, jobs=1)
-    finally:
-        cramjam.lz4.decompress_block_into = expand
-    return len(calls)
+    return int(counter.call_count)
 
 
 def huge(folder: Path, runs: int) -> Rows:

@@ -3,12 +3,14 @@
 import csv
 import hashlib
 import importlib.util
+import re
 import sysconfig
 from pathlib import Path
 
 import pytest
 
 import carver
+from tests.builders.sounds import packets_of
 from tests.support import SHARED, cli, needs, outputs_in, wav_bytes
 
 SAMPLES = SHARED / "samples"
@@ -160,3 +162,44 @@ def test_the_reported_cases(tmp_path, case, frames, rate, to):
     [sound] = result.sounds
     assert (result.problems, result.written) == ((), 1)
     assert (sound.frames, len(sound.decode()), sound.sample_rate) == (frames, frames, rate)
+
+
+def test_adpcm_in_the_banks_is_exact():
+    exact = re.compile(r"ADPCM|ADX|IMA|DSP")
+    rows = [r for r in scorer().table(SAMPLES / "banks/expected.tsv") if exact.search(r["codec"])]
+    found = [s for s in carver.scan(SAMPLES / "banks").sounds if s.codec.startswith("adpcm")]
+    hashes = {hashlib.sha256(sound.decode().astype("<i2").tobytes()).hexdigest() for sound in found}
+    assert [row["input"] for row in rows if row["sha256"] not in hashes] == []
+    assert len({row["codec"] for row in rows}) >= 6
+
+
+def test_wwise_vorbis_has_the_packets_that_wem2ogg_gives(tmp_path):
+    wem2ogg = pytest.importorskip("wem2ogg")
+    oggs = carver.extract(SAMPLES / "banks/wwise", tmp_path).outputs
+    wems = carver.carve(SAMPLES / "banks/wwise", tmp_path / "carved").outputs
+    pairs = [(ogg, wem) for ogg, wem in zip(oggs, wems, strict=True) if ogg.endswith(".ogg")]
+    assert pairs
+    for ogg, wem in pairs:
+        ours = packets_of((tmp_path / ogg).read_bytes())
+        theirs = packets_of(wem2ogg.wem_to_ogg((tmp_path / "carved" / wem).read_bytes()))
+        assert ours[2:] == theirs[2 : len(ours)] and len(theirs) - len(ours) <= 2, ogg
+
+
+def test_unpacked_pbos_add_up_to_their_checksums(tmp_path):
+    checked = 0
+    for path in (SAMPLES / "real/bohemia").rglob("*.pbo"):
+        data, result = path.read_bytes(), carver.unpack(path, tmp_path)
+        members = list(zip(result.resources, result.outputs, strict=True))
+        if data[-21] or any(each.offset is None for each, _ in members):
+            continue  # it has no checksum, or the checksum is of packed members
+        header = data[: min(each.offset for each, _ in members)]
+        bodies = b"".join((tmp_path / output).read_bytes() for _, output in members)
+        assert hashlib.sha1(header + bodies).digest() == data[-20:], path
+        checked += 1
+    assert checked
+
+
+@pytest.mark.parametrize("name", ["real", "banks", "engines", "classic"])
+def test_unpack_meets_no_wrong_checksum(tmp_path, name):
+    result = carver.unpack(SAMPLES / name, tmp_path)
+    assert result.ok and result.written == len(result.resources) > 0

@@ -62,3 +62,17 @@ def test_a_broken_xrc_costs_only_the_tags(install):
 def test_a_broken_directory_falls_back_on_signatures_silently(install):
     [sound] = install.sounds({"0.xarc": b"\xff" * 12 + VOICE})
     assert (sound.member, sound.offset) == (None, 12)
+
+
+def test_padding_after_the_directory_is_tolerated(install):
+    data = archives.xarc({"a.iss": VOICE})
+    base = int.from_bytes(data[8:12], "little")
+    padded = data[:8] + (base + 9).to_bytes(4, "little") + data[12:base] + bytes(9) + data[base:]
+    assert [sound.member for sound in install.sounds({"a.xarc": padded})] == ["a.iss"]
+
+
+def test_an_empty_sound_node_costs_no_other_label(install):
+    nodes = [archives.xrc_node(16, "empty"), archives.xrc_node(16, "Gull", "a.iss")]
+    tree = archives.xrc_node(3, "Pier", None, nodes)
+    [sound] = install.sounds({"a.xarc": archives.xarc({"a.xrc": tree, "a.iss": VOICE})})
+    assert sound.tags == {"location": "Pier", "label": "Gull"}

@@ -1,28 +1,17 @@
 """The page, in a real browser."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 import carver
 from tests.builders import archives, sounds
 from tests.builders.payloads import noise
+from tests.chromium import expect, names, wait_for_audio
 from tests.support import EXAMPLE, cli, needs, outputs_in, write_files
 
 pytestmark = needs("chromium")
 
 ODD = "50% off #1 & more"
 MARKUP = "<img src=x onerror=alert(1)><!--<script>{{7*7}}"
-QUIET = ("--disable-gpu", "--disable-background-networking", "--disable-component-update")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture(scope="module")
@@ -55,18 +44,6 @@ def visit(browser):
 @pytest.fixture
 def page(visit, index):
     return visit(index)
-
-
-def names(page):
-    return page.locator("#rows .name b").all_text_contents()
-
-
-def wait_for_audio(page, condition):
-    for _ in range(200):
-        if page.locator("#audio").evaluate(f"audio => {condition}"):
-            return
-        page.wait_for_timeout(50)
-    pytest.fail(f"never true: {condition}")
 
 
 def test_search_finds_a_line_by_its_words(page):

@@ -11,8 +11,9 @@ from carver.scanner import matcher, search, survey
 from carver.signatures import loading
 from carver.signatures.registry import Registry
 from carver.workers import pool
-from tests.builders import archives, sounds
-from tests.builders.payloads import ima_blocks, noise
+from tests.builders import archives, others, sounds
+from tests.builders.payloads import ima_blocks, noise, psx_frames
+from tests.builders.specimens import specimens
 from tests.support import EXAMPLE, PROJECT, messages, outputs_in
 
 APC = sounds.apc(noise(200))
@@ -164,3 +165,33 @@ def test_the_same_hits_in_small_large_and_dense_windows(install, padding):
         {"blob": b"Sound off " + sounds.iss_pcm(noise(90)) + APC + WSS + padding}
     )
     assert [(s.format, s.offset) for s in found] == [("iss", 10), ("apc", 129), ("wss", 361)]
+
+
+def test_deep_does_not_take_pixels_for_headerless_sound(install):
+    files = {"a.bmp": others.bmp(psx_frames(999)), "b.bin": psx_frames(999)}
+    assert [sound.source[-5:] for sound in install.sounds(files, deep=True)] == ["b.bin"]
+
+
+@pytest.mark.parametrize(
+    "picture", [others.png(), others.jpeg(), others.dds(), others.bmp(bytes(8))]
+)
+def test_sound_appended_to_a_picture_is_found(install, picture):
+    [sound] = install.sounds({"a.png": picture + sounds.wav(noise(99))})
+    assert sound.offset == len(picture)
+
+
+def test_only_deep_searches_inside_a_picture(install):
+    png = others.png(sounds.wav(noise(100)))
+    assert install.sounds({"a.png": png, "b.zip": archives.zip_of({"b.png": png})}) == ()
+    assert len(install.sounds(deep=True)) == 2
+
+
+@pytest.mark.parametrize("deep", [False, True])
+def test_the_search_without_hyperscan_finds_the_same(install, monkeypatch, deep):
+    pytest.importorskip("hyperscan")
+    firsts = (next(iter(files.values())) for files in specimens().values())
+    install.add({"blob": noise(4000) + noise(9001).join(firsts)})
+    fast = install.scan(deep=deep), carver.list_resources(install.path, deep=deep)
+    monkeypatch.setattr("carver.signatures.patterns.hyperscan", lambda: None)
+    assert (install.scan(deep=deep), carver.list_resources(install.path, deep=deep)) == fast
+    assert len({sound.format for sound in fast[0].sounds}) > 25

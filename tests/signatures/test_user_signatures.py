@@ -119,3 +119,9 @@ def test_released_parser_names_and_keys_still_load(tmp_path, parser):
         side_folder: d, checked_on: Nothing, departures: [None]"""
     (tmp_path / "a.yaml").write_text(f"version: 1\nsignatures:\n  - {{{entry}}}")
     assert carver.list_formats(signatures=tmp_path / "a.yaml")[0].id == "mine"
+
+
+def test_tabs_are_named(tmp_path):
+    (tmp_path / "a.yaml").write_text("version: 1\nsignatures:\n\t- id: a\n")
+    with pytest.raises(carver.SignatureError, match=r"3.*tab"):
+        carver.list_formats(signatures=tmp_path / "a.yaml")

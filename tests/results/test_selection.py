@@ -9,6 +9,11 @@ from tests.support import EXAMPLE
     [
         ({"only": "wss"}, ["burst", "engine"]),
         ({"only": "HNM, wss"}, ["burst", "engine", "INTRO"]),
+        ({"only": "pbo"}, ["burst", "engine"]),
+        ({"only": "oni"}, ["SNDDdoor.aif", "SNDDalarm.aif"]),
+        ({"match": "ferry"}, []),
+        ({"search": "ferry"}, ["0001"]),
+        ({"search": "HOUR cafe"}, ["0002"]),
         ({"match": "b*l"}, ["BELL"]),
         ({"match": ["wind.apc", "*door*"]}, ["WIND", "SNDDdoor.aif"]),
         ({"match": "*ferry*"}, ["0001"]),
