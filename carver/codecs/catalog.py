@@ -131,7 +131,7 @@ CODECS: dict[str, Codec] = {
     "adpcm_adx": _packets("adx", 18, 32)._replace(stands_alone=False),
     "adpcm_xa": Codec("xa", lambda *_: XA_GROUP, lambda c, size: size // XA_GROUP * 224 // c, 2),
     "adpcm_xa8": Codec("xa", lambda *_: XA_GROUP, lambda c, size: size // XA_GROUP * 112 // c, 2),
-    "qoa": Codec("qoa", lambda c, _: 8 + 2064 * c, _qoa_frames),
+    "qoa": Codec("qoa", lambda c, _: 8 + 2064 * c, _qoa_frames, stands_alone=False),
     **{name: _pcm(1)._replace(stands_alone=False) for name in _EXPANDED_TO_BYTES},
     "wss_byte": _packets("wss_byte", 1, 1)._replace(most_channels=2),
     "wss_nibble": _packets("wss_nibble", 1, 2)._replace(most_channels=2),

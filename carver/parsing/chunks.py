@@ -67,7 +67,7 @@ def walk(
             position += 1
         elif size % 2 and padded and audio_id not in chunks:
             warnings = [_NO_PAD]
-    is_regular = not warnings
+    is_regular = not warnings and declared > _HEADER
     if declared > data.size:
         warnings.append(
             f"The header declares {declared:,} bytes, but the audio is whole in {end:,}."

@@ -67,9 +67,7 @@ def test_a_long_sound_plays_and_can_be_sought(page):
 
 def test_looping_keeps_between_the_loop_points(page):
     page.click("#loop")
-    page.evaluate(
-        "document.getElementById('audio').onseeked = (e) => e.target.turns = -~e.target.turns"
-    )
+    page.locator("#audio").evaluate("a => { a.onseeked = () => a.turns = (a.turns ?? 0) + 1 }")
     row(page, "looped").locator(".name").click()
     wait_for_audio(page, "audio.turns >= 2 && audio.played.end(audio.played.length - 1) < 1.9")
 

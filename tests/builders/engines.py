@@ -246,7 +246,7 @@ def gamemaker(named, files):
     for name, group, number in named:
         pointer = records_at + 36 * len(named) + 8 + len(text)
         records += struct.pack(
-            "<4I12xii", pointer, 0x64 + (number >= 0), 0, pointer + 4, group, number
+            "<4I12xii", pointer, 0x64 + (number >= 0), 0, pointer, group, number
         )
         text += name.encode() + b"\0"
     pointers = struct.pack(

@@ -67,6 +67,5 @@ def test_zik_is_a_labelled_guess_unless_it_is_riff(install):
 
 @pytest.mark.parametrize("magic", [b"HNS6", b"UBB2", b"UBS2"])
 def test_the_other_movie_magics_are_found_in_a_blob(install, magic):
-    chunk = (b"AA", sounds.apc(noise(700))) if magic == b"HNS6" else (b"SD", noise(700))
-    [sound] = install.sounds({"blob": noise(9) + sounds.movie([[chunk]], magic)})
-    assert (sound.format, sound.frames) == ("hnm", 1400 if magic == b"HNS6" else 94)
+    [sound] = install.sounds({"blob": noise(9) + sounds.movie([[(b"SD", noise(700))]], magic, 0)})
+    assert channels_of(sound) == reference.cryo_dpcm(noise(700), 2)

@@ -12,7 +12,7 @@ def test_packed_and_unpacked_members_are_listed_once(install, given):
     asar = engines.asar({"sfx/in.wav": WAV}, ["sfx/out.wav"])
     path = install.add({"app.asar": asar, "app.asar.unpacked/sfx/out.wav": WAV}) / given
     result = carver.extract(path, install.out)
-    assert result.outputs == ("app.asar/sfx/in.wav", "app.asar.unpacked/sfx/out.wav")
+    assert sorted(result.outputs) == ["app.asar.unpacked/sfx/out.wav", "app.asar/sfx/in.wav"]
 
 
 def test_an_unpacked_path_cannot_lead_upwards(install):

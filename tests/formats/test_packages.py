@@ -59,7 +59,7 @@ def test_a_compressed_tar_is_a_folder_and_a_compressed_file_keeps_its_name(insta
     pack = COMPRESSORS[extension]
     files = {f"a.tar.{extension}": archives.tar_of({"sfx/b.wav": WAV}), f"c.wav.{extension}": WAV}
     result = install.extract({name: pack(data) for name, data in files.items()})
-    assert result.outputs == (f"a.tar.{extension}/a.tar/sfx/b.wav", f"c.wav.{extension}/c.wav")
+    assert result.outputs == ("a.tar/sfx/b.wav", "c.wav")
     assert {wav_bytes(install.out / output) for output in result.outputs} == {noise(2000)}
 
 

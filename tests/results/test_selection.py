@@ -10,7 +10,7 @@ from tests.support import EXAMPLE
         ({"only": "wss"}, ["burst", "engine"]),
         ({"only": "HNM, wss"}, ["burst", "engine", "INTRO"]),
         ({"only": "pbo"}, ["burst", "engine"]),
-        ({"only": "oni"}, ["SNDDdoor.aif", "SNDDalarm.aif"]),
+        ({"only": "oni"}, ["SNDDalarm.aif", "SNDDdoor.aif"]),
         ({"match": "ferry"}, []),
         ({"search": "ferry"}, ["0001"]),
         ({"search": "HOUR cafe"}, ["0002"]),

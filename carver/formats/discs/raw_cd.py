@@ -26,7 +26,7 @@ SECTOR = Layout(
 def parse(data: View, context: Context) -> Members:
     stride = next((each for each in _STRIDES if _has_sync(data, each, (1, 17))), None)
     if stride is None:
-        has_volume = data.read(16 * MODE_2_SIZE + 9, 5) == b"CD001"
+        has_volume = all(data.read(n * MODE_2_SIZE + 9, 5) == b"CD001" for n in (16, 17))
         require(has_volume, "its sectors are not 2,336, 2,352 or 2,448 bytes long")
         subheader = data.read(16 * MODE_2_SIZE, 8)
         require(subheader[:4] == subheader[4:], "its sectors have no subheader")

@@ -1,6 +1,7 @@
 """FLAC and WavPack, against their own encoders."""
 
 import io
+import struct
 
 import numpy as np
 import pytest
@@ -19,7 +20,8 @@ def tone(bits, frames=20000):
 def as_wav(path, samples, bits):
     width = -(-bits // 8)
     raw = (samples << 32 - bits).view(np.uint8).reshape(-1, 4)[:, 4 - width :]
-    form = sounds.wave_format(1, 2, 44100, bits, 2 * width)
+    form = sounds.wave_format(0xFFFE, 2, 44100, 8 * width) + struct.pack("<HHI", 22, bits, 3)
+    form += bytes.fromhex("0100000000001000800000aa00389b71")  # PCM
     path.write_bytes(sounds.wav((raw ^ 128 * (width == 1)).tobytes(), form))
     return path
 
@@ -64,5 +66,5 @@ def test_wavpack_is_one_sound_despite_its_copy_of_a_wav_header(install, tmp_path
 
 
 def test_a_cut_wavpack_is_an_error(install):
-    data = sounds.by_pyav("wv", "wavpack", 60000)
+    data = sounds.by_pyav("wv", "wavpack", 200_000)
     assert "cut short" in messages(install.scan({"a.wv": data[: len(data) // 2]}))

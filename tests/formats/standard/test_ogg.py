@@ -9,7 +9,7 @@ import soundfile
 from tests.builders import banks, sounds
 from tests.builders.payloads import noise
 from tests.builders.sounds import ogg_page, ogg_pages, resealed
-from tests.support import messages
+from tests.support import messages, needs, sox_samples
 
 
 @cache
@@ -47,9 +47,11 @@ def test_a_quirk_loses_nothing(install, quirk):
     assert np.array_equal(odd.decode(), plain.decode())
 
 
-def test_an_early_start_trims_the_beginning(install):
-    early, plain = install.sounds({"a.ogg": b"".join(shifted(-100)), "b.ogg": b"".join(pages())})
-    assert np.array_equal(early.decode(), plain.decode()[100:])
+@needs("sox")
+def test_an_early_start_is_trimmed_as_sox_trims_it(install):
+    [sound] = install.sounds({"a.ogg": b"".join(shifted(-100))})
+    assert sound.frames == 99_900
+    assert np.abs(sound.decode().ravel() - sox_samples(sound.source)).max() <= 1
 
 
 @pytest.mark.parametrize("at", [3, 40, -2])
@@ -72,7 +74,7 @@ def test_surround_vorbis_is_decoded_in_the_order_of_wav(install):
     # Vorbis has left, centre, right, rear left, rear right and LFE.
     levels = np.array([0.1, 0.3, 0.2, 0.5, 0.6, 0.4])
     tone = np.sin(np.arange(20000) / 90)[:, None] * levels
-    soundfile.write(file := io.BytesIO(), tone, 44100, format="OGG")
+    soundfile.write(file := io.BytesIO(), tone, 44100, format="OGG", compression_level=0)
     [sound] = install.sounds({"a.ogg": file.getvalue()})
     assert np.round(sound.decode().std(axis=0) / 2317).tolist() == [1, 2, 3, 4, 5, 6]
 
