@@ -9,6 +9,7 @@ from typing import Any
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_GODOT_OGG = "oggvorbisstr"  # any other ending this long is part of the name
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -56,7 +57,7 @@ def decode_document(raw: bytes, code_page: str = "cp1252") -> str:
 def split_extension(name: str) -> tuple[str, str]:
     """Split a file name into its stem and its lower-case extension."""
     stem, dot, extension = name.rpartition(".")
-    if not dot or len(extension) > 8 or not extension.isalnum():
+    if not dot or not extension.isalnum() or (len(extension) > 8 and extension != _GODOT_OGG):
         return name, ""
     return stem, "." + extension.lower()
 

@@ -21,6 +21,7 @@ from carver.model import (
 from carver.report.inventory import Inventory, take_inventory
 from carver.signatures.loading import load_registry
 from carver.sources.disk import is_same
+from carver.sources.view import DAMAGED
 
 if TYPE_CHECKING:
     from carver.export.forms import Mode
@@ -165,6 +166,13 @@ def _export(
 
     maker = None if waveforms is None else page
     with request:
-        survey = request.survey({os.path.realpath(shown)})
         settings = Settings(mode, overwrite, request.jobs, template, dedupe, maker)
-        return result(export(survey, request.selected, shown, settings))
+        survey = request.survey({os.path.realpath(shown)}, writer_checks=True)
+        done = export(survey, request.selected, shown, settings)
+        if any(DAMAGED in each.message for each in done.problems[len(survey.problems) :]):
+            # Only a scan that expands a broken member finds how much of it can be saved.
+            survey = request.survey({os.path.realpath(shown)})
+            again = export(survey, request.selected, shown, settings)
+            skipped = min(done.skipped, again.skipped)
+            done = again._replace(written=again.written + again.skipped - skipped, skipped=skipped)
+        return result(done)

@@ -97,8 +97,9 @@ class Request:
     def __exit__(self, *failure: object) -> None:
         self._held.close()
 
-    def survey(self, leave_out: Collection[str] = ()) -> Survey:
-        return survey(self.paths, self.registry, self.parsing, self.jobs, leave_out)
+    def survey(self, leave_out: Collection[str] = (), writer_checks: bool = False) -> Survey:
+        options = self.parsing._replace(writer_checks=writer_checks)
+        return survey(self.paths, self.registry, options, self.jobs, leave_out)
 
     def sounds_of(self, found: Survey) -> ScanResult:
         sounds = tuple(filter(self.selected, found.sounds))

@@ -89,4 +89,5 @@ def _source(path: str) -> Source:
     file = None if os.path.isdir(path) else next(walk([path]))
     if not isinstance(file, InputFile):
         raise UsageError(f"{path}: this is not a regular file")
-    return DiskFolder(file.directory).source(file.name, file.size, file.modified)
+    folder = DiskFolder(file.directory)
+    return folder.source(file.name, folder.data(file.name, file.size, file.modified))

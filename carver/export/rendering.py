@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import zlib
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 from carver import progress
@@ -35,10 +36,7 @@ def render_subject(subject: Subject, action: Action, path: str, source: str) -> 
     if isinstance(subject, Resource):
         content = content_of(subject)
         copy = _Copy(content.stream, content.checksum)
-        status = _write_file(path, copy)
-        store = content.stream.store
-        is_whole_member = isinstance(store, Compressed) and store.size == content.stream.size
-        return status, _BAD_CHECKSUM if is_whole_member and not store.verify()[1] else copy.damage
+        return _write_file(path, copy), copy.damage
     credit = f"{source}/{subject.member}" if subject.member else source
     return render(audio_of(subject), action, path, (stem_of(subject), credit))
 
@@ -60,8 +58,7 @@ def render(audio: Audio, action: Action, path: str, credits: tuple[str, str]) ->
         status = _write_file(path, _wav(audio, samples))
     else:
         status = _write_file(path, _counted(stored_pieces(audio, action)))
-    for _ in copy if audio.checksum is not None else ():
-        pass
+    copy.check()
     return status, copy.damage or samples.damage
 
 
@@ -101,16 +98,29 @@ class _Copy:
     def __init__(self, stream: View, checksum: int | None) -> None:
         self._stream = stream
         self._checksum = checksum
+        # A compressed member has been summed by its expander.
+        store = stream.store
+        is_member = checksum is not None and store.size == stream.size
+        self._packed = store if is_member and isinstance(store, Compressed) else None
         self.damage: str | None = None
 
     def __iter__(self) -> Iterator[bytes]:
-        checksum = 0
+        checksum, is_summed = 0, self._checksum is not None and not self._packed
         for piece in _counted(self._stream.pieces()):
             yield piece
-            if self._checksum is not None:
+            if is_summed:
                 checksum = zlib.crc32(piece, checksum)
-        if self._checksum not in (None, checksum):
+        if self._packed:
+            self.check()
+        elif is_summed and checksum != self._checksum:
             self.damage = _BAD_CHECKSUM
+
+    def check(self) -> None:
+        """For a stream whose bytes went elsewhere."""
+        if self._packed:
+            self.damage = None if self._packed.verify()[1] else _BAD_CHECKSUM
+        elif self._checksum is not None:
+            deque(self, 0)
 
 
 class _Salvage:

@@ -1,6 +1,7 @@
 """Pictures and fonts, which need no search as far as their headers account for them."""
 
 import re
+import struct
 from collections.abc import Callable
 
 from construct import Bytes, Int16ul, Int32ub, Int32ul
@@ -44,6 +45,8 @@ TGA = Layout(
     "height" / Int16ul * "pixels",
     "depth" / Bytes(2) * "bits of a pixel, and flags",
 )
+_PNG_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
+_CHUNK_START = struct.Struct(">I4s").unpack_from
 _MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _HALF_BLOCKS = (b"DXT1", b"ATI1", b"BC4U", b"BC4S")
 _BY_NUMBER = {36: 64, 110: 64, 111: 16, 112: 32, 113: 64, 114: 32, 115: 64, 116: 128}
@@ -55,16 +58,34 @@ _DXGI = (
 
 
 def png(data: View, context: Context) -> Labels:
-    position, last = 8, 0
-    while (chunk := PNG_CHUNK.read(data, position)).id != b"IEND":
-        require(chunk.id.isalpha() and (position > 8 or chunk.id == b"IHDR"), "a chunk has no id")
-        step = chunk.size + 12
+    require(PNG_CHUNK.read(data, 8).id == b"IHDR", "it has no header chunk")
+    return _spanning(data, _png_size(data, b""))
+
+
+def is_one_png(data: View) -> bool:
+    head = data.read(0, 4096)
+    return head.startswith(_PNG_START) and _png_size(data, head) == data.size
+
+
+def _png_size(data: View, raw: bytes) -> int:
+    """`raw` is what has been read of its start. A broken one gets more than the data's size."""
+    origin, position, last = 0, 8, 0
+    while True:
+        if position + 8 > origin + len(raw):
+            origin, raw = position, data.read(position, 512)
+        if len(raw) < 8:
+            return data.size + 1
+        size, name = _CHUNK_START(raw, position - origin)
+        if name == b"IEND":
+            return position + 12
+        if not name.isalpha():
+            return data.size + 1
+        step: int = size + 12
         if step == last:  # equal chunks usually go on to nearly the end
             far = position + ((data.size - position) // step - 1) * step
-            if far > position and data.read(far, 8) == data.read(position, 8):
+            if far > position and data.read(far, 8) == raw[position - origin :][:8]:
                 position = far
         position, last = position + step, step
-    return _spanning(data, position + 12)
 
 
 def jpeg(data: View, context: Context) -> Labels:
@@ -121,7 +142,7 @@ def stated_size(head: bytes) -> int | None:
 
 
 def _spanning(data: View, size: int) -> Labels:
-    require(size <= data.size, "it is cut short")
+    require(size <= data.size, "it is cut short or broken")
     return nothing(size)
 
 

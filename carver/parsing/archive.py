@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from carver.sources.source import Folder, Source
 from carver.sources.view import View, uncovered
 
 _Parts = tuple[str, ...]
+_HUGE = 1 << 63
 
 
 class Archive:
@@ -19,30 +21,29 @@ class Archive:
         self._within = (*source.within, format)
         self._folders: dict[_Parts, _ArchiveFolder] = {}
         self._by_spelling: dict[str, _ArchiveFolder] = {}
-        # Members that overlap share the bytes on disk, so nesting cannot multiply the limits.
-        self._holders: dict[int, Source] = {}
+        self.expanded_sizes = array("Q")  # of what is there of each entry
+        self.cut_entries: list[Entry] = []
+        holders: dict[int, Source] = {}
         stored = 0
         for entry in members.entries:
-            stored += self.present(entry)
+            size = present = entry.size
+            if entry.offset + size > (room := self.space_of(entry).size) and size:
+                present = max(room - entry.offset, 0)
+                self.cut_entries.append(entry)
+            stored += present
+            if entry.packing:
+                present = entry.packing.size * present // size if size else entry.packing.size
+            self.expanded_sizes.append(min(max(present, 0), _HUGE))
             if entry.holder:
-                self._holders[id(entry.holder)] = entry.holder
-        others = {each.data.key: each for each in self._holders.values()}.values()
+                holders[id(entry.holder)] = entry.holder
+        # Members that overlap share the bytes on disk, so nesting cannot multiply the limits.
+        others = {each.data.key: each for each in holders.values()}.values()
         self.disk_size = source.disk_size + sum(each.disk_size for each in others)
         room = members.space.size + sum(each.data.size for each in others)
         self.share = self.disk_size / max(stored, room, 1)
 
     def space_of(self, entry: Entry) -> View:
         return entry.holder.data if entry.holder else self.members.space
-
-    def present(self, entry: Entry) -> int:
-        """How many of its stored bytes are there."""
-        return min(entry.size, max(self.space_of(entry).size - entry.offset, 0))
-
-    def expanded_size(self, entry: Entry) -> int:
-        present = self.present(entry)
-        if not entry.packing:
-            return present
-        return entry.packing.size * present // entry.size if entry.size else entry.packing.size
 
     def member(self, entry: Entry) -> Source:
         outer, members, holder = self.source, self.members, entry.holder or self.source

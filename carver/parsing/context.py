@@ -15,6 +15,7 @@ class Options(NamedTuple):
     deep: bool = False
     resources: bool = False  # account for every file and member, audio or not
     sounds: bool = True  # False where only the resources are wanted
+    writer_checks: bool = False  # a compressed member that is one sound is checked as it is written
 
 
 class Context(NamedTuple):

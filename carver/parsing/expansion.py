@@ -38,9 +38,9 @@ def refusal(archive: Archive) -> str | None:
         return "it is one shell inside another, over and over"
     # What is expanded already has been counted.
     limit = max(allowance(archive.disk_size, source.depth), source.data.size)
-    total = sum(map(archive.expanded_size, entries))
+    total = sum(archive.expanded_sizes)
     if total > limit:
-        total = sum({range_of(entry): archive.expanded_size(entry) for entry in entries}.values())
+        total = sum(dict(zip(map(range_of, entries), archive.expanded_sizes, strict=True)).values())
     if total <= limit:
         return None
     return (

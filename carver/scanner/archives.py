@@ -16,6 +16,7 @@ from carver.parsing.results import Entry, Remark
 from carver.scanner import kinds
 from carver.scanner.attempts import Accepted
 from carver.scanner.findings import Findings
+from carver.scanner.sieve import Sieve
 from carver.signatures.registry import HEAD
 from carver.sources.compressed import Compressed
 from carver.sources.source import Source
@@ -34,6 +35,7 @@ class Step(NamedTuple):
 class Scanner(Protocol):
     findings: Findings
     options: Options
+    sieve: Sieve
 
     def scan(self, source: Source) -> None: ...
 
@@ -44,14 +46,20 @@ class Scanner(Protocol):
     def search(self, source: Source, ranges: Iterable[tuple[int, int]], shut: str) -> None: ...
 
 
+def _own_compression(source: Source) -> Compressed | None:
+    store = source.data.store
+    return store if isinstance(store, Compressed) and store.base is source.stored else None
+
+
+def unverified(source: Source) -> Source:
+    """A member that is not expanded now, so that whoever writes it has to check it."""
+    store = _own_compression(source)
+    return source._replace(checksum=store.checksum) if store else source
+
+
 def verified(source: Source, findings: Findings) -> Source:
     """A compressed member, checked against its checksum and cut to the part that expands."""
-    store = source.data.store
-    if (
-        source.stored is None
-        or not isinstance(store, Compressed)
-        or store.base is not source.stored
-    ):
+    if not (store := _own_compression(source)):
         return source
     size, intact = store.verify()
     if intact:
@@ -76,8 +84,9 @@ class ArchiveWalk:
     def steps(self) -> Iterator[Step]:
         yield Step(1, self._note_cut_members)
         first = cost = 0
+        sizes = self._archive.expanded_sizes
         for number, entry in enumerate(self._entries, 1):
-            cost += MEMBER_COST + (0 if entry.holds else self._archive.expanded_size(entry))
+            cost += MEMBER_COST + (0 if entry.holds else sizes[number - 1])
             if cost >= _STEP or number == len(self._entries):
                 yield Step(cost, partial(self._members, range(first, number)))
                 first, cost = number, 0
@@ -86,7 +95,7 @@ class ArchiveWalk:
 
     def _note_cut_members(self) -> None:
         archive = self._archive
-        if cut := [entry for entry in self._entries if archive.present(entry) < entry.size]:
+        if cut := archive.cut_entries:
             first = cut[0].path or archive.source.name
             message = f"{counted(len(cut), 'member')} cut short or missing, the first {first}"
             message = f"the archive ends early: {message}. Get a fresh copy"
@@ -109,11 +118,11 @@ class ArchiveWalk:
         """Discs store equal files once, so repeats are scanned in full while that is cheap."""
         archive = self._archive
         left = expansion.allowance(archive.disk_size, archive.source.depth)
-        if sum(map(archive.expanded_size, self._entries)) <= left:
+        if sum(archive.expanded_sizes) <= left:
             return set()
         seen, repeats = set(), set()
         for number, entry in enumerate(self._entries):
-            left -= archive.expanded_size(entry)
+            left -= archive.expanded_sizes[number]
             if left < 0 and expansion.range_of(entry) in seen:
                 repeats.add(number)
             seen.add(expansion.range_of(entry))
@@ -123,7 +132,7 @@ class ArchiveWalk:
         archive, options = self._archive, self._scanner.options
         for number in numbers:
             entry = self._entries[number]
-            is_empty = not archive.expanded_size(entry)
+            is_empty = not archive.expanded_sizes[number]
             if is_empty or entry.is_stub or (entry.holds and not options.deep):
                 progress.advance(entry.size * archive.share)
                 if options.resources and not (is_empty and entry.size):
@@ -132,8 +141,16 @@ class ArchiveWalk:
                     self._scanner.findings.resource(member, entry.holds or kind, type, None)
             elif number in self._repeats:
                 self._repeat(entry)
+            elif self._is_sifted_out(entry):
+                progress.advance(entry.size * archive.share)
             else:
                 self._scanner.scan(archive.member(entry))
+
+    def _is_sifted_out(self, entry: Entry) -> bool:
+        if entry.packing or not entry.path:
+            return False
+        stored = self._archive.space_of(entry).part(entry.offset, entry.size)
+        return self._scanner.sieve.drops(stored, entry.path.replace("\\", "/").rpartition("/")[2])
 
     def _repeat(self, entry: Entry) -> None:
         """List it again if it is a plain sound, which costs nothing more than its record."""

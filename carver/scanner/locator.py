@@ -13,11 +13,12 @@ from carver.parsing.audio import Audio
 from carver.parsing.context import Options
 from carver.parsing.results import Entry, Index, Indexed, Labels, Members, Remark
 from carver.scanner import kinds
-from carver.scanner.archives import ArchiveWalk, Step, verified
+from carver.scanner.archives import ArchiveWalk, Step, unverified, verified
 from carver.scanner.attempts import Accepted, attempt_start
 from carver.scanner.extents import Blob, Fault
 from carver.scanner.findings import Findings
 from carver.scanner.neighbours import Claim, Neighbours
+from carver.scanner.sieve import Sieve
 from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Source
 from carver.sources.view import uncovered
@@ -26,12 +27,22 @@ _Ranges = list[tuple[int, int]]
 _Refusals = dict[str, Remark]  # by format
 
 
+def _is_all_of(source: Source, hit: Accepted) -> bool:
+    audio = hit.result
+    return (
+        isinstance(audio, Audio)
+        and (audio.stream.key, audio.extent) == (source.data.key, "exact")
+        and hit.sure_end >= source.data.size
+    )
+
+
 class Locator:
     def __init__(self, registry: Registry, options: Options) -> None:
         self.registry = registry
         self.options = options
         self.findings = Findings()
         self.threads = 1
+        self.sieve = Sieve(registry, options)
         self._neighbours = Neighbours(registry, options)
 
     def scan(self, source: Source) -> None:
@@ -73,10 +84,15 @@ class Locator:
 
     def _steps(self, source: Source) -> list[Step]:
         head = source.data.head(HEAD)
-        if source.data.store.is_packed and self._is_told_by(head, source):
-            return [Step(1, partial(self._unread, source, head))]
-        source = verified(source, self.findings)
+        is_packed = source.data.store.is_packed
+        if is_packed and self._is_told_by(head, source):
+            return [Step(1, partial(self._unread, unverified(source), head))]
         claims = self._neighbours.claims_on(source, self.findings)
+        if is_packed and self.options.writer_checks and not claims:
+            first = self.identify(source, head)[0]
+            if first and _is_all_of(source, first) and not source.cut_short:
+                return [Step(1, partial(self._plain, unverified(source), head, first, {}, []))]
+        source = verified(source, self.findings) if is_packed else source
         claimed = list({(claim.start, claim.end) for claim in claims})
         first, refusals = None, dict[str, Remark]()
         if all(start for start, _ in claimed):

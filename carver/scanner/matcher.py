@@ -97,14 +97,23 @@ class Matcher:
         self.after = max([self.before, *(pattern.reach for _, pattern in self._patterns)])
         self._deep = deep
         self._searched = 0
+        self._preview: tuple[bytes, Found] = b"", set()
         self._lock = threading.Lock()
         self._finders: dict[Form, _Finder] = {}
 
+    def is_empty(self, whole: bytes) -> bool:
+        """If it is not, `hits` is asked next, and need not search these bytes again."""
+        if found := self._find(whole):
+            self._preview = whole, found
+        return not found
+
     def hits(self, window: Window, origin: int, start: int, end: int) -> list[Hit]:
         """The headers that begin from `start` to `end`, in a window that begins at `origin`."""
-        found = self._find(window) if self._patterns else set()
+        previewed, found = self._preview
+        if not (isinstance(window, bytes) and window == previewed):
+            found = self._find(window)
         for rank in self._sweeps:
-            found.update((at, rank) for at in self._signatures[rank].hook("sweep")(window))
+            found = found | {(at, rank) for at in self._signatures[rank].hook("sweep")(window)}
         return [
             (origin + at, self._signatures[rank])
             for at, rank in sorted(found)
@@ -113,7 +122,7 @@ class Matcher:
 
     def _find(self, window: Window) -> Found:
         self._searched += len(window) + 4096
-        if self._searched < _WORTH_COMPILING or not patterns.hyperscan():
+        if self._searched < _WORTH_COMPILING or not (self._patterns and patterns.hyperscan()):
             return _one_by_one(self._patterns, window)
         form = _for_text if len(window) > _LARGE else _bare
         # The magics of a deep search are too short to go without guards.

@@ -67,7 +67,11 @@ class _Scan:
             for file in task.files:
                 if not folders or folders[0].directory != file.directory:
                     folders[:] = [DiskFolder(file.directory, folders[0] if folders else None)]
-                source = folders[0].source(file.name, file.size, file.modified)
+                data = folders[0].data(file.name, file.size, file.modified)
+                if task.shares == 1 and locator.sieve.drops(data, file.name):
+                    progress.advance(file.size)
+                    continue
+                source = folders[0].source(file.name, data)
                 if task.shares > 1 and self._is_divisible(source):
                     _take_share(locator, source, task)
                 elif not task.share:

@@ -106,20 +106,25 @@ class _Table:
     def __init__(self, starts: list[_Start]) -> None:
         self.first = min((each.pattern.offset for each in starts), default=1 << 62)
         self.reach = max((each.pattern.reach for each in starts), default=0)
-        self._wild = [each for each in starts if not each.plain]
         places: dict[int, dict[bytes, list[_Start]]] = {}
         for each in starts:
             by_byte = places.setdefault(each.pattern.offset, {})
             by_byte.setdefault(each.plain[:1], []).append(each)
-        self._places = list(places.items())
+        self._places = [
+            (offset, (*{each.plain for alike in by_byte.values() for each in alike},), by_byte)
+            for offset, by_byte in places.items()
+        ]
 
     def matches(self, raw: bytes, origin: int) -> list[tuple[int, bool]]:
         """The rank of each pattern whose magic is there, and whether its guard fits."""
-        starts = [*self._wild]
-        for offset, by_byte in self._places:
-            at = offset - origin
-            if alike := by_byte.get(raw[at : at + 1] or b"none"):
-                starts += [each for each in alike if raw.startswith(each.plain, at)]
+        starts = [
+            each
+            for offset, plains, by_byte in self._places
+            if raw.startswith(plains, at := offset - origin)
+            for first in (b"", raw[at : at + 1] or b"none")
+            for each in by_byte.get(first, ())
+            if raw.startswith(each.plain, at)
+        ]
         found = []
         for rank, pattern, plain in starts:
             at = pattern.offset - origin
@@ -163,6 +168,11 @@ class Registry:
     def fitting(self, head: bytes) -> list[Signature]:
         """The signatures whose pattern fits these first bytes."""
         return [self.signatures[rank] for rank, fits in self._tables[0].matches(head, 0) if fits]
+
+    def fits_any(self, whole: bytes) -> bool:
+        near, far = self._tables
+        found = near.matches(whole, 0) + (far.matches(whole, 0) if len(whole) > far.first else [])
+        return bool(found) and any(fits for _, fits in found)
 
     def named(self, name: str, extension: str) -> list[Signature]:
         """The signatures whose files are usually called so."""

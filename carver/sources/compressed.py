@@ -50,9 +50,14 @@ class Compressed(Derived):
         return self.base.key, self.size, self.method, self.checksum
 
     def peek(self, offset: int, size: int) -> bytes:
-        return self.read(offset, size) if offset else self.method(self).expand(size)
+        if offset:
+            return self.read(offset, size)
+        _recent.peeked, _recent.head = self, self.method(self).expand(size)
+        return _recent.head
 
     def read(self, offset: int, size: int) -> bytes:
+        if _recent.peeked is self and offset + size <= len(_recent.head):
+            return _recent.head[offset : offset + size]  # many parsers need no more
         stream = _recent.stream(self)
         numbers = range(offset // _BLOCK, (offset + size - 1) // _BLOCK + 1)
         data = b"".join(
@@ -128,17 +133,18 @@ class _Stream:
 class _Recent(threading.local):
     def __init__(self) -> None:
         self._streams: dict[Hashable, _Stream] = {}
+        self._cost = 0
+        self.peeked: Compressed | None = None
+        self.head = b""
 
     def stream(self, store: Compressed) -> _Stream:
         streams, key = self._streams, store.key
         stream = streams.pop(key, None)
         if stream is None:
             stream = _Stream(store)
-            while streams and (
-                len(streams) >= _MOST_STREAMS
-                or stream.cost + sum(other.cost for other in streams.values()) > _MEMORY
-            ):
-                del streams[next(iter(streams))]
+            self._cost += stream.cost
+            while streams and (len(streams) >= _MOST_STREAMS or self._cost > _MEMORY):
+                self._cost -= streams.pop(next(iter(streams))).cost
         streams[key] = stream
         return stream
 

@@ -14,6 +14,7 @@ from carver.errors import UsageError, cause
 from carver.model import Problem
 from carver.sources.files import DiskFile
 from carver.sources.source import Folder, Source
+from carver.sources.view import View
 
 _JUNCTION = 0xA0000003
 _LISTINGS_LAG = os.name == "nt"
@@ -61,9 +62,11 @@ class DiskFolder(Folder):
         self._shown = os.path.join(directory.shown, "")
         self._real = os.path.join(directory.real, "")
 
-    def source(self, name: str, size: int, modified: int) -> Source:
-        data = DiskFile(self._real + name, size, modified).view()
-        return Source(data, self._shown + name, None, self.directory.place, name, self, size)
+    def data(self, name: str, size: int, modified: int) -> View:
+        return DiskFile(self._real + name, size, modified).view()
+
+    def source(self, name: str, data: View) -> Source:
+        return Source(data, self._shown + name, None, self.directory.place, name, self, data.size)
 
     def is_scanned(self, name: str) -> bool:
         path = self._real + name
@@ -118,7 +121,7 @@ class DiskFolder(Folder):
             return None
         if tree and os.path.islink(path) and not is_within(os.path.realpath(path), tree):
             return None
-        return self.source(name, status.st_size, status.st_mtime_ns)
+        return self.source(name, self.data(name, status.st_size, status.st_mtime_ns))
 
 
 def is_within(path: str, folder: str) -> bool:

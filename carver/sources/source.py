@@ -33,7 +33,7 @@ class Source(NamedTuple):
     keys: tuple[Hashable, ...] = ()  # under which labels for its sound may be found
     warnings: tuple[str, ...] = ()
     stored: View | None = None  # a member as its archive holds it
-    checksum: int | None = None  # the CRC-32 of a stored member
+    checksum: int | None = None  # a member's, if that is left for the writer to check
 
     @property
     def stem(self) -> str:

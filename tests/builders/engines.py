@@ -245,9 +245,7 @@ def gamemaker(named, files):
     text, records = b"", b""
     for name, group, number in named:
         pointer = records_at + 36 * len(named) + 8 + len(text)
-        records += struct.pack(
-            "<4I12xii", pointer, 0x64 + (number >= 0), 0, pointer, group, number
-        )
+        records += struct.pack("<4I12xii", pointer, 0x64 + (number >= 0), 0, pointer, group, number)
         text += name.encode() + b"\0"
     pointers = struct.pack(
         f"<I{len(named)}I", len(named), *range(records_at, records_at + len(records), 36)

@@ -11,6 +11,7 @@ import pytest
 
 import carver
 from carver.sources import streams
+from carver.sources.deflate import Inflater
 from tests.builders import archives, sounds
 from tests.builders.payloads import noise
 from tests.support import messages, needs, tool, wav_bytes
@@ -92,3 +93,23 @@ def test_a_cut_stream_gives_what_it_has(install):
 
 def test_a_bomb_is_refused(install):
     assert "limit" in messages(install.scan({"a.bz2": bz2.compress(bytes(1 << 26), 1)}))
+
+
+def test_extract_saves_the_start_of_a_member_that_breaks_midway(install):
+    big = sounds.wav(bytes(byte & 15 for byte in noise(900_000)))
+    data = bytearray(archives.zip_of({"a.wav": big, "b.wav": WAV}, zipfile.ZIP_DEFLATED))
+    packer = zlib.compressobj(wbits=-15)
+    start = packer.compress(big[:600_000]) + packer.flush(zlib.Z_FULL_FLUSH) + b"\xff" * 8
+    data[35 : 35 + len(start)] = start
+    result = install.extract({"a.zip": bytes(data)})
+    assert (result.written, result.skipped, result.problems) == (2, 0, install.scan().problems)
+    saved = wav_bytes(install.out / "a.zip" / "a.wav")
+    assert len(saved) > 500_000 and big[44:].startswith(saved)
+
+
+def test_extract_inflates_a_wav_once(install, monkeypatch):
+    inflated, expand = [], Inflater.expand
+    monkeypatch.setattr(Inflater, "expand", lambda s, n: inflated.append(n) or expand(s, n))
+    data = archives.zip_of({"a.wav": sounds.wav(noise(600_000))}, zipfile.ZIP_DEFLATED)
+    assert install.extract({"a.zip": data}, jobs=1).written == 1
+    assert 600_000 < sum(inflated) < 605_000

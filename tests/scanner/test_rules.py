@@ -118,13 +118,13 @@ def test_a_bug_in_a_parser_is_one_problem(install, monkeypatch):
 
 
 def test_each_byte_is_searched_once(install, monkeypatch):
-    searched, hits = [], matcher.Matcher.hits
+    searched, find = [], matcher.Matcher._find
 
-    def counting(self, window, origin, start, end):
-        searched.append(end - start)
-        return hits(self, window, origin, start, end)
+    def counting(self, window):
+        searched.append(len(window))
+        return find(self, window)
 
-    monkeypatch.setattr(matcher.Matcher, "hits", counting)
+    monkeypatch.setattr(matcher.Matcher, "_find", counting)
     archive = archives.big({f"{n}.map": noise(5000) + WSS + APC for n in range(20)})
     assert len(install.sounds({"a.big": archive})) == 40
     assert 20 * 5000 <= sum(searched) <= len(archive)
