@@ -727,7 +727,7 @@ signatures:
     extensions: [.aud]
     checked_on: Six real IMA files. Westwood's own codec is synthetic, against FFmpeg.
 
-  # ---- Sequenced music, which is copied and not rendered ----
+  # ---- Sequenced music ----
 
   - id: midi
     description: MIDI and RMID
@@ -999,7 +999,7 @@ signatures:
     checked_on: Real archives from games, and archives from Python's zipfile, against unzip.
     departures:
       - Without its directory, members are read from their local headers, with an error.
-      - A stored member's CRC is checked when it is written whole; a deflated one's by the scan.
+      - A member's CRC is checked when it is written whole, and a deflated one's also by `scan`.
 
   - id: tar
     description: tar
@@ -1208,7 +1208,7 @@ signatures:
       - {magic: CRID, followed_by: '\x00\x00', where: start}
     checked_on: Synthetic headers only.
 
-  # ---- Pictures and fonts, which are not searched ----
+  # ---- Pictures and fonts ----
 
   - id: png
     description: PNG picture

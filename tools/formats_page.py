@@ -1,14 +1,16 @@
 """Remakes docs/formats.md from signatures.yaml: `python -m tools.formats_page`."""
 
+import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from carver.codecs.catalog import CODECS, SNDFILE_CODECS
+from carver.codecs.catalog import CODECS, PYAV_CODECS, RAW_CODECS, SNDFILE_CODECS
 from carver.signatures.loading import load_registry
 from carver.signatures.registry import Signature
 
-PAGE = Path(__file__).parent.parent / "docs" / "formats.md"
+PROJECT = Path(__file__).parent.parent
+PAGE = PROJECT / "docs" / "formats.md"
 _INTRODUCTION = """\
 # Formats
 
@@ -16,13 +18,23 @@ _INTRODUCTION = """\
 
 "Synthetic" files were written from a format's description and come from no game, so a quirk that
 nobody has described may be missing. The notes say where carver departs from the published
-description or from other decoders.
+description or from other decoders. `--only` takes the ids of sounds and archives, and the families.
 """
+
+
+def _sections() -> dict[str, list[Signature]]:
+    """The entries under each of the file's headings."""
+    known = load_registry().by_id
+    _, *parts = re.split("# ---- (.*) ----", (PROJECT / "signatures.yaml").read_text("utf-8"))
+    return {
+        title: [known[name] for name in re.findall(r"- id: (\S+)", text)]
+        for title, text in zip(parts[::2], parts[1::2], strict=True)
+    }
 
 
 def _found_by(entry: Signature) -> str:
     places = {pattern.where for pattern in entry.patterns} | ({"deep"} if entry.sweep else set())
-    if "anywhere" in places:
+    if places & {"anywhere", "resources"}:
         return "content, anywhere"
     if "deep" in places:
         return "content, with `--deep`"
@@ -31,26 +43,53 @@ def _found_by(entry: Signature) -> str:
     return "first bytes, or file name" if entry.magic_optional else "first bytes"
 
 
-def _lines() -> Iterator[str]:
-    entries = load_registry().signatures
-    yield from (_INTRODUCTION, "| Id | What | Found by | Usual files |", "|---|---|---|---|")
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _anchor(title: str) -> str:
+    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+
+
+def _section(title: str, entries: list[Signature]) -> Iterator[str]:
+    yield f"\n## {title}\n"
+    if games := sorted({game for entry in entries for game in entry.games}):
+        yield f"Used by {', '.join(games)}.\n"
+    yield from ("| Id | What | Found by | Checked on |", "|---|---|---|---|")
     for entry in entries:
-        files = " ".join(f"`{name}`" for name in (*entry.names, *entry.extensions))
-        yield f"| [{entry.id}](#{entry.id}) | {entry.description} | {_found_by(entry)} | {files} |"
-    own, borrowed = (", ".join(f"`{n}`" for n in sorted(c)) for c in (CODECS, SNDFILE_CODECS))
-    yield "\n## Codecs\n"
-    yield textwrap.fill(
-        f"carver decodes {own}. `carver raw` and signature files take any of these. Through"
-        f" libsndfile it also decodes {borrowed}.",
-        100,
-    )
+        files = _quoted((*entry.names, *entry.extensions))
+        what = f"{entry.description}: {files}" if files else entry.description
+        yield f"| `{entry.id}` | {what} | {_found_by(entry)} | {entry.checked_on} |"
     for entry in entries:
-        games = f" Used by {', '.join(entry.games)}." if entry.games else ""
-        yield f"\n## {entry.id}\n"
-        yield textwrap.fill(f"{entry.description}.{games} **Checked on:** {entry.checked_on}", 100)
-        yield from [""] if entry.departures else []
+        yield from [f"\n`{entry.id}`:\n"] if entry.departures else []
         for note in entry.departures:
             yield textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ")
+
+
+def _codecs() -> Iterator[str]:
+    yield from ("\n## Codecs\n", "| Decoded by | Codecs |", "|---|---|")
+    for decoder, names in {
+        "carver, also for `raw` and signature files": RAW_CODECS,
+        "carver, only within their formats": CODECS.keys() - RAW_CODECS,
+        "libsndfile": SNDFILE_CODECS,
+        "PyAV": PYAV_CODECS,
+        "cridecoder": ["hca"],
+    }.items():
+        yield f"| {decoder} | {_quoted(sorted(names))} |"
+
+
+def _lines() -> Iterator[str]:
+    sections = _sections()
+    yield from (_INTRODUCTION, "| Section | Families | Ids |", "|---|---|---|")
+    for title, entries in sections.items():
+        selectable = (each for each in entries if each.kind in ("sound", "index", "archive"))
+        families = _quoted(dict.fromkeys(each.family for each in selectable))
+        ids = ", ".join(each.id for each in entries)
+        yield f"| [{title}](#{_anchor(title)}) | {families} | {ids} |"
+    yield "| [Codecs](#codecs) | | |"
+    for title, entries in sections.items():
+        yield from _section(title, entries)
+    yield from _codecs()
 
 
 def page() -> str:

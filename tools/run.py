@@ -12,11 +12,15 @@ PROJECT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = PROJECT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 
+# Damaging each specimen in hundreds of ways is slow under Wine, and the same on every system.
+_ON_WINDOWS = "-m pytest -n auto --deselect tests/test_contract.py::test_damage"
+_MYPY = ["mypy", "mypy --platform darwin carver", "mypy --platform win32 carver"]
 # For each task: the extras that it needs, and its commands.
 TASKS = {
     "example": ("", ["python -m carver extract examples/install -o out --report"]),
-    "test": ("[test]", ["python -m pytest"]),
-    "lint": ("[test,lint]", ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]),
+    "test": ("[test]", ["python -m pytest -n auto"]),
+    "lint": ("[test,lint]", ["ruff check .", "ruff format --check .", *_MYPY, "lint-imports"]),
+    "windows": ("[windows]", [f"python tools/windows.py {_ON_WINDOWS}"]),
 }
 
 

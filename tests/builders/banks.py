@@ -20,8 +20,10 @@ def noisy_vorbis(frames):
     import numpy as np
     import soundfile
 
-    file = io.BytesIO()
-    soundfile.write(file, np.random.default_rng(0).uniform(-0.3, 0.3, frames), 44100, format="OGG")
+    file, samples = io.BytesIO(), np.random.default_rng(0).uniform(-0.3, 0.3, frames)
+    with soundfile.SoundFile(file, "w", 44100, 1, format="OGG") as writer:
+        for at in range(0, frames, 1 << 15):  # libvorbis puts a whole write on the stack
+            writer.write(samples[at : at + (1 << 15)])
     return file.getvalue()
 
 
