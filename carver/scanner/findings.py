@@ -162,7 +162,8 @@ class Findings:
             tags = {key: value for key, value in tags.items() if key != LOOP_TIME}
             audio = audio._replace(tags={**audio.tags, **loop_tags(start, audio.frames or 0, None)})
         if audio.payload and (package := catalog.missing_package(encoding.codec)):
-            audio = undecodable(audio, f"decoding {encoding.codec} needs the package {package}")
+            why = f"decoding {encoding.codec} needs the package {package}"
+            audio = undecodable(audio, f"{why} (try installing carver with Python 3.13)")
         sound = Sound(
             source=source.file,
             member=source.member,

@@ -76,7 +76,8 @@ def test_surround_vorbis_is_decoded_in_the_order_of_wav(install):
     tone = np.sin(np.arange(20000) / 90)[:, None] * levels
     soundfile.write(file := io.BytesIO(), tone, 44100, format="OGG", compression_level=0)
     [sound] = install.sounds({"a.ogg": file.getvalue()})
-    assert np.round(sound.decode().std(axis=0) / 2317).tolist() == [1, 2, 3, 4, 5, 6]
+    stored = soundfile.read(io.BytesIO(file.getvalue()), dtype="int16")[0].astype(int)
+    assert np.abs(sound.decode() - stored[:, [0, 2, 1, 5, 3, 4]]).max() <= 1
 
 
 def test_each_link_of_a_chain_is_a_sound(install):
