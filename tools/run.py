@@ -12,8 +12,9 @@ PROJECT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = PROJECT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 
-# Damaging each specimen in hundreds of ways is slow under Wine, and the same on every system.
-_ON_WINDOWS = "-m pytest -n auto --deselect tests/test_contract.py::test_damage"
+# These two are slow under Wine, and test nothing that differs between systems.
+_SLOW = ("test_contract.py::test_damage", "test_samples.py::test_a_set_scores_in_full")
+_ON_WINDOWS = "-m pytest -n auto" + "".join(f" --deselect tests/{test}" for test in _SLOW)
 _MYPY = ["mypy", "mypy --platform darwin carver", "mypy --platform win32 carver"]
 # For each task: the extras that it needs, and its commands.
 TASKS = {

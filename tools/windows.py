@@ -14,7 +14,7 @@ PROJECT = Path(__file__).resolve().parent.parent
 HOME = PROJECT / ".windows"
 PYTHON = HOME / "python"
 _COMPILER = "x86_64-w64-mingw32-gcc"
-_TEST_PACKAGES = ("hypothesis", "pathvalidate", "pycdlib", "pytest", "pytest-xdist")
+_TEST_PACKAGES = ("hatchling", "hypothesis", "pathvalidate", "pip", "pycdlib", "pytest-xdist")
 # Rust's standard library takes its random numbers from a DLL that Wine 8 does not have.
 _RANDOM = """
 #include <windows.h>

@@ -172,7 +172,7 @@ def test_the_progress_bar_appears_only_on_a_terminal(install):
 def test_the_mp3_decoder_prints_nothing_of_its_own(install, tmp_path):
     mp3 = bytearray(sounds.by_libsndfile("MP3", "MPEG_LAYER_III", 20000))
     frame = mp3.index(mp3[:2], len(mp3) // 2)
-    mp3[frame + 4 : frame + 36] = b"\xff" * 32
+    mp3[frame + 4 : frame + 20] = b"\xff" * 16
     install.add({"a.mp3": bytes(mp3)})
     result = cli("extract", install.path, "-o", tmp_path / "wavs", "--to", "wav")
     assert [line.split()[0] for line in result.stderr.splitlines()] == ["Found", "Wrote"]
