@@ -26,10 +26,13 @@ def _run() -> None:
 
     terminal.prepare_streams()
     try:
-        names = [
-            each.name or getattr(each.callback, "__name__", "") for each in app.registered_commands
-        ]
-        given, is_bare = arguments.with_command(sys.argv[1:], names)
+        commands = {
+            each.name or getattr(each.callback, "__name__", ""): each
+            for each in app.registered_commands
+        }
+        given, is_bare = arguments.with_command(sys.argv[1:], list(commands))
+        if given and given[0] in commands:  # typer would build the options of them all
+            app.registered_commands = [commands[given[0]]]
         app(given, prog_name="carver", windows_expand_args=False, obj={"is_bare": is_bare})
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)

@@ -1,15 +1,13 @@
-"""Where compiled kernels are kept between runs, and how they are loaded."""
+"""Compiled kernels: the form in which they are cached, and how they are loaded."""
 
+import functools
 import hashlib
-import os
-import stat
-from collections.abc import Iterator
-from contextlib import suppress
-from functools import cache
 from typing import Any, NamedTuple
 
 import llvmlite
 import llvmlite.binding as llvm
+
+from carver import cache
 
 # Called only for arrays that numba owns, and kernels are given none.
 UNUSED = ("NRT_MemInfo_call_dtor",)
@@ -23,7 +21,7 @@ class Code(NamedTuple):
     object_file: bytes
 
 
-@cache
+@functools.cache
 def _processor() -> tuple[str, str, str]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
@@ -54,50 +52,17 @@ def load(code: Code) -> int:
 
 
 def fetch(name: str, facts: str) -> Code | None:
-    for folder in _folders():
-        with suppress(OSError), open(_path(folder, name, facts), "rb") as file:
-            digest, body = file.read(32), file.read()
-            if hashlib.sha256(body).digest() == digest:
-                symbol, results, object_file = body.split(b"\n", 2)
-                return Code(symbol.decode(), int(results), object_file)
+    if body := cache.fetch(_file_name(name, facts)):
+        symbol, results, object_file = body.split(b"\n", 2)
+        return Code(symbol.decode(), int(results), object_file)
     return None
 
 
 def keep(name: str, facts: str, code: Code) -> None:
     body = f"{code.symbol}\n{code.results}\n".encode() + code.object_file
-    for folder in _folders(create=True):
-        path = _path(folder, name, facts)
-        with suppress(OSError):
-            os.makedirs(folder, exist_ok=True)
-            with open(temporary := f"{path}.{os.getpid()}", "wb") as file:
-                file.write(hashlib.sha256(body).digest() + body)
-            os.replace(temporary, path)
-            return
+    cache.keep(_file_name(name, facts), body)
 
 
-def _path(folder: str, name: str, facts: str) -> str:
+def _file_name(name: str, facts: str) -> str:
     key = hashlib.sha256(f"{facts} {llvmlite.__version__} {_processor()}".encode())
-    return os.path.join(folder, f"{name}.{key.hexdigest()[:16]}.kernel")
-
-
-def _folders(create: bool = False) -> Iterator[str]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield chosen
-    else:
-        yield os.path.join(os.path.dirname(__file__), "__pycache__")
-    home = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
-    yield os.path.join(home or os.path.expanduser("~/.cache"), "carver")
-    import tempfile
-
-    user = getattr(os, "getuid", lambda: 0)()
-    try:
-        folder = os.path.join(tempfile.gettempdir(), f"carver-kernels-{user}")
-        if create:
-            os.makedirs(folder, mode=0o700, exist_ok=True)
-        status = os.lstat(folder)
-    except OSError:
-        return
-    # The cache holds code, so nobody else may be able to write it.
-    private = os.name == "nt" or (status.st_uid == user and not status.st_mode & 0o022)
-    if stat.S_ISDIR(status.st_mode) and private:
-        yield folder
+    return f"{name}.{key.hexdigest()[:16]}.kernel"

@@ -89,13 +89,15 @@ def run(data: View, position: int, most: int, as_clips: bool) -> Run:
     head = data.read(position, 4)
     first, count, last, size = frame(head), 0, position, 1 << 13
     assert first
-    previous = b""
+    previous, singles = b"", _STRIDE  # a short sound is walked before an expression is compiled
     while count < most and len(raw := data.read(position, size)) >= 4:
-        at, is_all, singles = 0, position + len(raw) == data.size, _STRIDE
+        at, is_all = 0, position + len(raw) == data.size
         while count < most and at + (4 if is_all else 64) <= len(raw):
             if not singles and not as_clips and most - count > _STRIDE:
-                if match := _many(head[1] | 1, head[2] & 12, first).match(raw, at):
+                many, before = _many(head[1] | 1, head[2] & 13, first).match, count
+                while most - count > _STRIDE and (match := many(raw, at)):
                     last, at, count = position + match.start(1), match.end(), count + _STRIDE
+                if count > before:
                     continue
                 if len(raw) - at < _STRIDE * 1441 and not is_all:
                     break
@@ -109,7 +111,7 @@ def run(data: View, position: int, most: int, as_clips: bool) -> Run:
                 return Run(count, last, position + at)
             previous = raw[at : at + 40] if as_clips else b""
             last, at, count, singles = position + at, at + header.size, count + 1, singles - 1
-        position, size = position + at, min(size * 8, 1 << 19)
+        position, size = position + at, min(size * 8, 1 << 18)
     return Run(count, last, position)
 
 
@@ -130,17 +132,17 @@ def _starts_afresh(previous: bytes, raw: bytes, at: int, header: Frame) -> bool:
 
 @lru_cache(maxsize=32)
 def _many_of(version: int, rate: int, mode: int, side_info: int) -> re.Pattern[bytes]:
+    modes = rb"[\xc0-\xff]" if mode else rb"[\x00-\xbf]"
+    no_summary = b".{%d}+(?!Xing|Info).{%d}+(?!VBRI)" % (side_info, VBRI_AT - 4 - side_info)
     choices = []
     for third in (speed << 4 | rate | pad for speed in range(14, 0, -1) for pad in (0, 2)):
         header = frame(bytes([0xFF, version, third, mode]))
         assert header
-        choices.append(b"[\\x%02x\\x%02x].{%d}" % (third, third | 1, header.size - 3))
-    modes = b"[\\xc0-\\xff]" if mode else b"[\\x00-\\xbf]"
-    one = b"\\xff[\\x%02x\\x%02x](?=.%s)(?!.{%d}(?:Xing|Info)|.{34}VBRI)(?:%s)" % (
-        *(version, version - 1, modes, 2 + side_info),
-        b"|".join(choices),
-    )
-    return re.compile(b"(?:%s){%d}(%s)" % (one, _STRIDE - 1, one), re.DOTALL)
+        if header.size >= VBRI_AT:  # a smaller frame is taken by itself
+            rest = b"%s%s.{%d}+" % (modes, no_summary, header.size - VBRI_AT)
+            choices.append(b"\\x%02x%s" % (third, rest))
+    one = b"\\xff[\\x%02x\\x%02x](?:%s)" % (version, version - 1, b"|".join(choices))
+    return re.compile(b"(?:%s){%d}+(%s)" % (one, _STRIDE - 1, one), re.DOTALL)
 
 
 def _many(version: int, rate: int, like: Frame) -> re.Pattern[bytes]:

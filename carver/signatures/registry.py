@@ -108,23 +108,21 @@ class _Table:
         self.reach = max((each.pattern.reach for each in starts), default=0)
         places: dict[int, dict[bytes, list[_Start]]] = {}
         for each in starts:
+            # A magic that begins with a wildcard is filed under no byte.
             by_byte = places.setdefault(each.pattern.offset, {})
             by_byte.setdefault(each.plain[:1], []).append(each)
         self._places = [
-            (offset, (*{each.plain for alike in by_byte.values() for each in alike},), by_byte)
-            for offset, by_byte in places.items()
+            (offset, by_byte, by_byte.pop(b"", [])) for offset, by_byte in places.items()
         ]
 
     def matches(self, raw: bytes, origin: int) -> list[tuple[int, bool]]:
         """The rank of each pattern whose magic is there, and whether its guard fits."""
-        starts = [
-            each
-            for offset, plains, by_byte in self._places
-            if raw.startswith(plains, at := offset - origin)
-            for first in (b"", raw[at : at + 1] or b"none")
-            for each in by_byte.get(first, ())
-            if raw.startswith(each.plain, at)
-        ]
+        starts: list[_Start] = []
+        for offset, by_byte, open_starts in self._places:
+            at = offset - origin
+            starts += open_starts
+            if (byte := raw[at : at + 1]) in by_byte:
+                starts += [each for each in by_byte[byte] if raw.startswith(each.plain, at)]
         found = []
         for rank, pattern, plain in starts:
             at = pattern.offset - origin

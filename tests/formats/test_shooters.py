@@ -22,3 +22,10 @@ def test_a_wad_gives_its_sounds_as_wav_and_its_music_as_it_is(install):
 
 def test_dmx_is_not_trusted_in_a_blob(install):
     assert install.sounds({"blob": b"x" + classics.dmx(noise(60)) + b"x"}) == ()
+
+
+@pytest.mark.parametrize(("end", "found"), [("S_END", ["AFTER"]), ("F_END", ["INSIDE", "AFTER"])])
+def test_lumps_between_a_pair_of_markers_are_pictures(install, end, found):
+    lumps = {"SS_START": b"", "INSIDE": WAV, end: b"", "AFTER": WAV}
+    assert [sound.name for sound in install.sounds({"a.wad": classics.wad(lumps)})] == found
+    assert len(install.sounds(deep=True)) == 2

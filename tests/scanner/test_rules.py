@@ -9,6 +9,7 @@ import carver
 from carver.formats.cryo import apc as apc_format
 from carver.scanner import matcher, search, survey
 from carver.signatures import loading
+from carver.signatures.entries import read_signatures
 from carver.signatures.registry import Registry
 from carver.workers import pool
 from tests.builders import archives, others, sounds
@@ -136,7 +137,7 @@ def test_random_bytes_hold_no_sound(install, deep):
 
 
 def test_without_its_entry_a_format_is_not_found(install, monkeypatch):
-    entries = loading.read_signatures((PROJECT / "signatures.yaml").read_bytes(), "own")
+    entries = read_signatures((PROJECT / "signatures.yaml").read_bytes(), "own")
     registry = Registry([entry for entry in entries if entry.id != "apc"])
     monkeypatch.setattr(loading, "_built_in", lambda: registry)
     assert [s.format for s in install.sounds({"a.apc": APC, "blob": b"x" + APC + WSS})] == ["wss"]

@@ -1,5 +1,6 @@
 """ZIP, read in place. Python's zipfile can neither seek in a member nor open a cut archive."""
 
+import struct
 import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -60,6 +61,7 @@ END64 = Layout(
     "directory" / Int64ul * "offset of the directory",
 )
 _LOCATOR_SIZE = 20
+_LOCAL_SIZES = struct.Struct("<HH").unpack  # of the name and the extra fields, which end the header
 
 
 class _Member(NamedTuple):
@@ -150,8 +152,9 @@ def _from_directory(data: View, end_at: int) -> tuple[list[_Member], int]:
         name = _name_and_sizes(cursor, record)
         cursor.position += record.comment_size
         require((header := record.offset + shift) >= 0, "an entry lies before the archive")
-        local = LOCAL.read(data, header)
-        body = header + LOCAL.size + local.name_size + local.extra_size
+        body = header + LOCAL.size
+        require(body <= data.size, "the data ends inside the ZIP local header")
+        body += sum(_LOCAL_SIZES(data.read(body - 4, 4)))
         found.append(_Member(record, name, header, body))
         limit_entries(len(found))
     require(len(found) >= end.count, "it holds fewer entries than it declares")
@@ -209,8 +212,9 @@ def _marks(data: View, mark: bytes) -> Iterator[int]:
 def _name_and_sizes(cursor: Cursor, record: Any) -> bytes:
     """Read what follows a record, and put any ZIP64 values into it."""
     require(record.name_size <= LONGEST_NAME, f"a name is over {LONGEST_NAME:,} bytes long")
-    name = stored_name = cursor.take(record.name_size, "a name")
-    extra = cursor.take(record.extra_size, "an extra field")
+    both = cursor.take((name_size := record.name_size) + record.extra_size, "a name")
+    name = stored_name = both[:name_size]
+    extra = both[name_size:]
     while len(extra) >= 4:
         kind, size = extra[0] | extra[1] << 8, extra[2] | extra[3] << 8
         body, extra = extra[4 : 4 + size], extra[4 + size :]

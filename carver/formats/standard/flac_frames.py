@@ -1,5 +1,6 @@
 """Follows FLAC frames by their numbered headers, and measures the last one bit by bit."""
 
+import sys
 from typing import NamedTuple
 
 from carver.model import Encoding
@@ -68,6 +69,14 @@ def follow(data: View, start: int, stream: Encoding) -> Run:
         if at + reach > len(raw) and origin + len(raw) < data.size:
             origin, at = origin + at, 0
             raw = data.read(origin, reach + (_BUFFER if stored else 0))
+        if stored and not is_old_style:
+            end, size, count = _skip_plain(raw, at, size, reach, current)
+            if count and (landed := header(raw[end : end + _LONGEST_HEADER], stream)):
+                changes |= (current.rate, current.bits, current.channels) != shape
+                frames += count * current.frames * stream.sample_rate / current.rate
+                stored, last = stored + count * current.frames, current.frames
+                at, current = end, landed
+                continue
         following = _next(raw, at, at + size * 7 // 8, at + reach, current, stream)
         size = following[0] - at if following else _last_size(raw[at : at + reach], current)
         if not size:
@@ -80,6 +89,24 @@ def follow(data: View, start: int, stream: Encoding) -> Run:
             is_old_style |= not raw[at + 1] & 1
         current = after
     return Run(origin + at, round(frames), stored, last, changes, is_old_style)
+
+
+def _skip_plain(raw: bytes, at: int, size: int, reach: int, first: Header) -> tuple[int, int, int]:
+    """Past frames that differ only in their number and stereo mode: the offset, size and count."""
+    sync, layout, number = raw[at : at + 3], raw[at + 3], first.number
+    if sync[1] & 1 or sync[2] >> 4 in (6, 7) or sync[2] & 15 >= 12:
+        return at, size, 0
+    layouts = (
+        [mode << 4 | layout & 15 for mode in (1, 8, 9, 10)] if first.channels == 2 else [layout]
+    )
+    find, has, last = raw.find, raw.startswith, len(raw) - reach
+    while at <= last and number < sys.maxunicode:
+        found = find(sync, at + size * 7 // 8 + 1, at + reach - _LONGEST_HEADER)
+        coded = chr(number + 1).encode("utf-8", "surrogatepass")
+        if found < 0 or not has(coded, found + 4) or raw[found + 3] not in layouts:
+            break
+        at, size, number = found, found - at, number + 1
+    return at, size, number - first.number
 
 
 def _next(

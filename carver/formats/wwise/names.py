@@ -13,7 +13,7 @@ from carver.sources.view import View
 from carver.text import decode_document, split_extension
 
 _LARGEST = 1 << 28
-_SIGN = re.compile(rb"SoundBanksInfo|\A[^\t\n]{0,80}\tID\tName\t", re.IGNORECASE)
+_HEADING = re.compile(rb"[^\t\n]{0,80}\tid\tname\t")
 _KEPT = ("Id", "ShortName", "Language")  # the rest of a large list would only take memory
 _SECTIONS = ("In Memory Audio", "Streamed Audio")
 
@@ -24,8 +24,14 @@ class _Named(NamedTuple):
     language: str = ""
 
 
+def is_foreign(raw: bytes) -> bool:
+    """Most files with these extensions are something else, which their start shows."""
+    start = raw[:1024].replace(b"\0", b"").lower()
+    return b"soundbanksinfo" not in start and not _HEADING.match(start)
+
+
 def parse(data: View, context: Context) -> Labels:
-    require(_SIGN.search(data.head(1024).replace(b"\0", b"")), "it is none of Wwise's lists")
+    require(not is_foreign(data.head(1024)), "it is none of Wwise's lists")
     if data.size > _LARGEST:
         return nothing(data.size, "a list of Wwise names that is over 256 MiB, and is not read")
     text = decode_document(data.read(0, data.size), context.options.code_page).lstrip()
