@@ -36,6 +36,8 @@ class Encoding(NamedTuple):
 
 
 class Decodable(Protocol):
+    def whole(self) -> Any: ...
+
     def chunks(self, frames: int | None) -> Iterator[Samples]: ...
 
 
@@ -143,6 +145,13 @@ KINDS = ("audio", "video", "image", "text", "font", "program", "archive", "other
 # The rest of carver reaches the private fields through these.
 def decodable_of(sound: Sound) -> Decodable:
     return sound._audio
+
+
+def exchange_equal(sound: Sound, audio: Decodable, sample_rate: int | None) -> None:
+    """In place, for objects that mean the same and take less memory."""
+    object.__setattr__(sound, "_audio", audio)
+    if sample_rate == sound.sample_rate:
+        object.__setattr__(sound, "sample_rate", sample_rate)
 
 
 def content_of(resource: Resource) -> Any:

@@ -15,7 +15,7 @@ _PROBLEMS = "carver-problems.txt"
 
 def one_file(item: Item) -> Iterator[bytes]:
     assert isinstance(item.subject, Sound)
-    return file_pieces(audio_of(item.subject), item.form.action)
+    return file_pieces(audio_of(item.subject), item.action)
 
 
 def begun(pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -48,7 +48,7 @@ def zip_of(items: Iterable[Item]) -> Iterator[bytes]:
         for item in items:
             try:
                 pieces = begun(one_file(item))
-                with archive.open(item.output, "w", force_zip64=item.form.size > 1 << 30) as member:
+                with archive.open(item.output, "w", force_zip64=item.size > 1 << 30) as member:
                     for piece in pieces:
                         member.write(piece)
                         yield pipe.drained()

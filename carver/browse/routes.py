@@ -84,7 +84,7 @@ class _Routes:
 
     def download(self, number: str) -> Any:
         item = self._library.items[self._checked(number)]
-        media_type = MEDIA_TYPES.get(item.form.extension, "application/octet-stream")
+        media_type = MEDIA_TYPES.get(item.extension, "application/octet-stream")
         pieces = downloads.begun(downloads.one_file(item))
         return _sent(pieces, media_type, _saved_as(item.output.rpartition("/")[2]))
 

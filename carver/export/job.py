@@ -178,7 +178,7 @@ class _Job:
         }
 
     def _write(self, items: list[Item]) -> None:
-        needed = sum(item.form.size + _CLUSTER // 2 for item in items)
+        needed = sum(item.size + _CLUSTER // 2 for item in items)
         try:
             if needed > (free := self._folder.free_space()):
                 less = "a filter" if self._settings.mode == "unpack" else "--dedupe or a filter"

@@ -48,9 +48,9 @@ def heirs(
             # With --dedupe, a copy's entry points at another sound's file.
             if unnumbered(output) == unnumbered(item.output) and is_gone(source, subject.source):
                 candidates.append(Heir(item, old, folder.path(output), source))
-    tasks = list(batches(candidates, lambda heir: heir.item.form.size + (1 << 16), 1 << 24))
+    tasks = list(batches(candidates, lambda heir: heir.item.size + (1 << 16), 1 << 24))
     work = run_tasks(_Compare(folder.temporary).run, tasks, jobs)
-    size = sum(heir.item.form.size for heir in candidates)
+    size = sum(heir.item.size for heir in candidates)
     with progress.stage("Comparing", size), contextlib.closing(work):
         equal = dict(work)
     found, taken = [], set[str | None]()
@@ -77,7 +77,7 @@ class _Compare(NamedTuple):
     def _is_equal(self, heir: Heir) -> bool:
         path = os.path.join(self.temporary, f"{id(heir)}.part")
         try:
-            render_subject(heir.item.subject, heir.item.form.action, path, heir.source)
+            render_subject(heir.item.subject, heir.item.action, path, heir.source)
             filecmp.clear_cache()
             return filecmp.cmp(path, heir.path, shallow=False)
         except (OSError, CarverError):

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from carver.codecs.catalog import CODECS, depth
-from carver.export.forms import Form, Mode, Subject, form_of, shortfall
+from carver.export.forms import Action, Form, Mode, Subject, form_of, shortfall
 from carver.export.names import Namer, folded, is_safe, safe_folder, safe_part
 from carver.export.rendering import stream_of
 from carver.export.template import Template
@@ -25,7 +25,14 @@ class Item(NamedTuple):
     subject: Subject
     id: str  # the same on every run for this subject in this form
     output: str
-    form: Form
+    action: Action
+    extension: str
+    size: int
+
+    @property
+    def form(self) -> Form:
+        """Its fields are kept flat, which saves an object for each sound."""
+        return Form(self.action, self.extension, self.size)
 
 
 def drafts(subjects: Iterable[Subject], mode: Mode, template: Template | None) -> list[Item]:
@@ -50,7 +57,7 @@ def drafts(subjects: Iterable[Subject], mode: Mode, template: Template | None) -
             counts[key], key = repeats + 1, _hash(f"{key} {repeats}")
         else:
             counts[key] = 1
-        items.append(Item(subject, key, place, form))
+        items.append(Item(subject, key, place, *form))
     return _parts_apart(items) if mode == "unpack" else items
 
 
@@ -85,7 +92,7 @@ def settle(items: list[Item], earlier: Mapping[str, str], blocked: Blocked) -> N
     for number, item in enumerate(items):
         if not (output := earlier.get(item.id)):
             above, _, name = item.output.rpartition("/")
-            extension = item.form.extension
+            extension = item.extension
             output = namer.file(folders[above] + name.removesuffix(extension), extension)
         if output != item.output:
             items[number] = item._replace(output=output)
@@ -106,7 +113,7 @@ def stamp_of(item: Item, registry: Registry) -> str:
     stamp += f" {how.codec}/{how.steps}/{how.channels}/{how.sample_rate}/{how.block_size}"
     revision = registry.by_id[subject.format].revision
     if item.form.decodes and how.codec in CODECS:
-        revision += CODECS[how.codec].revision + (item.form.action == "flac" and depth(how) > 16)
+        revision += CODECS[how.codec].revision + (item.action == "flac" and depth(how) > 16)
     return f"{stamp} r{revision}" if revision else stamp
 
 

@@ -25,7 +25,7 @@ from carver.workers.process import can_fork
 _FILE_COST = 1 << 16  # writing this many bytes takes as long as making one file
 _TASK = 1 << 24
 _MANY = 500  # with fewer files the time goes to kernels and writes, which threads share well
-_ROUND = 20_000  # a forked worker copies each sound that it touches, so it is then replaced
+_ROUND = 5_000  # a forked worker copies each sound that it touches, so it is then replaced
 _MOST_PROCESSES = 8
 _DISK_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 
@@ -51,7 +51,7 @@ class _Render(NamedTuple):
     temporary: str
     registry: Registry
 
-    def run(self, numbers: list[int]) -> Iterator[list[_Rendered]]:
+    def run(self, numbers: range) -> Iterator[list[_Rendered]]:
         # Creating files in one folder from two workers would make them wait for each other.
         folder = os.path.join(self.temporary, str(numbers[0]), "")
         rendered = []
@@ -70,9 +70,7 @@ class _Render(NamedTuple):
             if is_first:
                 with contextlib.suppress(FileExistsError):
                     os.mkdir(folder)
-            status, damage = render_subject(
-                item.subject, item.form.action, path, item.subject.source
-            )
+            status, damage = render_subject(item.subject, item.action, path, item.subject.source)
         except Exception as error:
             with contextlib.suppress(OSError):
                 os.remove(path)
@@ -93,7 +91,7 @@ def write(
     """Write `items`, and note in `outcomes` how each id fared."""
 
     def cost(number: int) -> int:
-        return items[number].form.size + _FILE_COST
+        return items[number].size + _FILE_COST
 
     def bond(number: int) -> Hashable:
         """One worker takes all that lies in a solid stream, so that it expands once."""
@@ -107,10 +105,10 @@ def write(
         if item.form.decodes and isinstance(item.subject, Sound)
     }.values()
     is_native = any(map(needs_library, decoded))
-    with progress.stage("Writing", sum(item.form.size for item in items)):
+    with progress.stage("Writing", sum(item.size for item in items)):
         load_kernels(decoded)
         _load_rewrapping(items)
-        tasks = list(batches(numbers, cost, task_cost, bond))
+        tasks = [range(run[0], run[-1] + 1) for run in batches(numbers, cost, task_cost, bond)]
         for some in batches(tasks, len, _ROUND):
             # Forked workers share the loaded kernels; started ones would each load their own.
             is_many = jobs > 1 and len(items) - some[0][0] >= _MANY
@@ -125,7 +123,7 @@ def write(
 
 
 def _load_rewrapping(items: Sequence[Item]) -> None:
-    sounds = (i.subject for i in items if i.form.action == "rewrap")
+    sounds = (i.subject for i in items if i.action == "rewrap")
     rewraps = (audio_of(each).rewrap for each in sounds if isinstance(each, Sound))
     for rewrap in {type(each): each for each in rewraps if each}.values():
         rewrap.load()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, ClassVar, Literal, NamedTuple, cast
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from carver.codecs import catalog
 from carver.model import Encoding, Extent, Samples, Sound, Tags, decodable_of
@@ -62,6 +62,9 @@ class Audio(NamedTuple):
     remark: tuple[Literal["error", "notice"], str] | None = None  # a problem about it
     checksum: int | None = None  # the CRC-32 that its archive gives for the stream
 
+    def whole(self) -> Audio:
+        return self
+
     def chunks(self, frames: int | None) -> Iterator[Samples]:
         from carver.parsing.decoding import chunks
 
@@ -69,7 +72,8 @@ class Audio(NamedTuple):
 
 
 def audio_of(sound: Sound) -> Audio:
-    return cast(Audio, decodable_of(sound))
+    audio: Audio = decodable_of(sound).whole()
+    return audio
 
 
 @lru_cache(maxsize=256)

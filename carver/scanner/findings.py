@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
 
 from carver.codecs import catalog
 from carver.model import AboutMember, Problem, Resource, Sound, title_of
@@ -49,10 +49,11 @@ class Findings:
         self.count = 0
         self._packed: list[bytes] = []
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self.sounds[:0] = [sound for packed in self._packed for sound in pickle.loads(packed)]
-        self._packed = []
+    def drain_sounds(self) -> Iterator[Sound]:
+        """In order. Those that a worker packed are unpacked only now, when it has gone."""
+        while self._packed:
+            yield from pickle.loads(self._packed.pop(0))
+        yield from self.sounds
 
     def problem(
         self, source: Source, offset: int | None, severity: Literal["error", "notice"], text: str

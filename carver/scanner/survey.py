@@ -12,6 +12,7 @@ from carver.errors import CarverError
 from carver.memory import rare_collections
 from carver.model import Problem, Resource, Sound
 from carver.parsing.context import Options
+from carver.parsing.slim import slim_down
 from carver.scanner.archives import MEMBER_COST
 from carver.scanner.findings import Findings, Unexplained
 from carver.scanner.labels import join_labels
@@ -24,6 +25,7 @@ from carver.workers.pool import batches, run_tasks
 
 _TASK = 32 << 20  # less work than this is done sooner than a process starts
 _SMALLEST_SHARED = 8 << 20
+_MANY = 30_000  # sounds, past which memory matters more than the time to save it
 
 
 class Survey(NamedTuple):
@@ -117,12 +119,21 @@ def survey(
     tasks = list(_tasks(found.files, cost, jobs))
     work = run_tasks(_Scan(registry, options), tasks, jobs, processes=cost > _TASK)
     size = sum(file.size for file in found.files)
+    results: dict[int, Findings | None] = {}
+    count = 0
     with progress.stage("Scanning", size), rare_collections(), closing(work):
-        results = dict(work)
+        for number, part in work:
+            results[number] = part
+            count += part.count if part else 0
+            for sound in part.sounds if part and count > _MANY else ():
+                slim_down(sound)
     labels = []
     for number in sorted(results):
         if part := results.pop(number):
-            found.sounds.extend(part.sounds)
+            for sound in part.drain_sounds():
+                if count > _MANY:
+                    slim_down(sound)
+                found.sounds.append(sound)
             found.problems.extend(part.problems)
             found.containers.update(part.containers)
             found.resources.extend(part.resources)

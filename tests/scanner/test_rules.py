@@ -7,6 +7,8 @@ import pytest
 
 import carver
 from carver.formats.cryo import apc as apc_format
+from carver.model import decodable_of
+from carver.parsing.slim import Slim
 from carver.scanner import matcher, search, survey
 from carver.signatures import loading
 from carver.signatures.entries import read_signatures
@@ -196,3 +198,15 @@ def test_the_search_without_hyperscan_finds_the_same(install, monkeypatch, deep)
     monkeypatch.setattr("carver.signatures.patterns.hyperscan", lambda: None)
     assert (install.scan(deep=deep), carver.list_resources(install.path, deep=deep)) == fast
     assert len({sound.format for sound in fast[0].sounds}) > 25
+
+
+def test_sounds_that_are_kept_slim_give_the_same_files(install, tmp_path, monkeypatch):
+    for id, files in specimens().items():
+        install.add({f"{id}/{name}": data for name, data in files.items()})
+    usual = carver.extract(install.path, tmp_path / "usual")
+    monkeypatch.setattr(survey, "_MANY", 0)
+    slim = install.extract()
+    assert (slim.sounds, slim.problems) == (usual.sounds, usual.problems)
+    assert outputs_in(install.out) == outputs_in(tmp_path / "usual")
+    kept = [sound for sound in slim.sounds if isinstance(decodable_of(sound), Slim)]
+    assert len(kept) > 20 and len(kept[0].decode()) == kept[0].frames
