@@ -9,7 +9,7 @@ from cramjam import lz4
 import carver as library
 from benchmarks.inputs import MIB
 from benchmarks.measure import Row, Rows, beside, carver, copy_of, expect, ripgrep
-from tests.builders import banks, engines, payloads, sounds
+from tests.builders import banks, engines, payloads, sounds, tables, unity
 from tests.support import write_files
 
 _BLOCK = 1 << 17
@@ -41,17 +41,17 @@ def _unity_bundle(path: Path, mebibytes: int) -> int:
     clip = banks.fsb5([("", payloads.noise(MIB // 4 - 68), MIB // 8 - 34, 1, {})])
     count, texture = mebibytes * 4 // 100, payloads.noise(_BLOCK // 2) + bytes(_BLOCK // 2)
     clips = [
-        engines.unity_clip(f"clip{n}", "archive:/CAB-a/CAB-a.resource", n * len(clip), len(clip))
+        unity.unity_clip(f"clip{n}", "archive:/CAB-a/CAB-a.resource", n * len(clip), len(clip))
         for n in range(count)
     ]
-    nodes = {"CAB-a": engines.unity_assets(clips), "CAB-a.resource": clip * count}
-    start = engines.joined(nodes)
+    nodes = {"CAB-a": unity.unity_assets(clips), "CAB-a.resource": clip * count}
+    start = tables.joined(nodes)
     raws = [start[at : at + _BLOCK] for at in range(0, len(start), _BLOCK)]
-    blocks = [(len(raw), engines.lz4(raw)) for raw in raws]
-    blocks += [(_BLOCK, engines.lz4(texture))] * (textures := mebibytes * 8 - len(blocks))
-    listed = [(name, at, len(data)) for name, at, data in engines.placed(nodes, 0)]
+    blocks = [(len(raw), tables.lz4(raw)) for raw in raws]
+    blocks += [(_BLOCK, tables.lz4(texture))] * (textures := mebibytes * 8 - len(blocks))
+    listed = [(name, at, len(data)) for name, at, data in tables.placed(nodes, 0)]
     listed.append((b"CAB-a.resS", len(start), textures * _BLOCK))
-    header, _ = engines.unity_header([(size, len(each), 2) for size, each in blocks], listed)
+    header, _ = unity.unity_header([(size, len(each), 2) for size, each in blocks], listed)
     with path.open("wb") as file:
         file.writelines([header, *(each for _, each in blocks)])
     return count

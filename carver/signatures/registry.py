@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import Any, NamedTuple, cast
 
@@ -13,8 +13,6 @@ from carver.sources.view import View
 
 GUARD_REACH = 320  # bytes after the magic that `followed_by` can see
 HEAD = 1536  # the first bytes of a source, which all but a few patterns lie in
-
-Sweep = Callable[[bytes | memoryview], list[int]]
 
 
 class Pattern(NamedTuple):

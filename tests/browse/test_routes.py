@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import carver
-from tests.builders import banks, classics, sounds
+from tests.builders import banks, classics, cri, sounds
 from tests.builders.payloads import noise
 from tests.support import EXAMPLE, linux_only, outputs_in
 
@@ -18,7 +18,7 @@ MIXED = {
     "a.apc": APC,
     "b.fsb": banks.fsb5([banks.fsb5_vorbis("song", banks.vorbis(), 9000)] * 2, 15),
     "c.mid": classics.midi(),
-    "d.hca": banks.hca(),
+    "d.hca": cri.hca(),
 }
 
 
@@ -76,7 +76,7 @@ def test_a_source_that_has_changed_or_gone_gives_a_message(install, serve, chang
 def test_a_decoder_that_crashes_costs_one_request(install, serve, tmp_path):
     crash = "import os\ndef decode_hca_bytes(raw): os._exit(70)"
     (tmp_path / "cridecoder.py").write_text(crash)
-    files = {"a.hca": banks.hca(), "b.wv": sounds.by_pyav("wv", "wavpack")}
+    files = {"a.hca": cri.hca(), "b.wv": sounds.by_pyav("wv", "wavpack")}
     server = serve(install.add(files), before=f"import sys; sys.path.insert(0, {str(tmp_path)!r})")
     reply = server.get("audio/0")
     assert reply.status == 422 and b"crashed" in reply.body

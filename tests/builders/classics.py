@@ -2,9 +2,9 @@
 
 import struct
 
-from tests.builders.engines import joined, placed
 from tests.builders.payloads import noise, psx_frames
 from tests.builders.sounds import chunk
+from tests.builders.tables import joined, placed
 
 SYNC = b"\0" + b"\xff" * 10 + b"\0"
 

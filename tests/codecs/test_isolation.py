@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.builders import banks, sounds
+from tests.builders import cri, sounds
 from tests.builders.specimens import specimens
 from tests.support import cli, outputs_in
 
@@ -12,7 +12,7 @@ LIBRARIES = ("av", "cridecoder", "wem2ogg", "soundfile", "numba", "waitress")
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_crash_costs_one_sound(install, tmp_path, jobs):
     (tmp_path / "cridecoder.py").write_text("import os\ndef decode_hca_bytes(raw): os._exit(70)")
-    install.add({"a.hca": banks.hca(), "b.wv": sounds.by_pyav("wv", "wavpack")})
+    install.add({"a.hca": cri.hca(), "b.wv": sounds.by_pyav("wv", "wavpack")})
     before = f"import sys; sys.path.insert(0, {str(tmp_path)!r})"
     result = cli("extract", install.path, "-o", install.out, "--jobs", jobs, before=before)
     assert result.returncode == 1 and "its decoder crashed" in result.stderr
@@ -29,8 +29,8 @@ def test_a_scan_loads_no_decoder(install):
 
 
 def test_without_its_library_a_sound_is_copied_with_a_notice(install):
-    install.add({"a.hca": banks.hca()})
+    install.add({"a.hca": cri.hca()})
     missing = "import sys; sys.modules['cridecoder'] = None"
     result = cli("extract", install.path, "-o", install.out, before=missing)
     assert result.returncode == 0 and "needs the package cridecoder" in result.stderr
-    assert outputs_in(install.out) == {"a.hca": banks.hca()}
+    assert outputs_in(install.out) == {"a.hca": cri.hca()}

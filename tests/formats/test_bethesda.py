@@ -3,7 +3,7 @@ import zlib
 
 import pytest
 
-from tests.builders import banks, engines, sounds
+from tests.builders import engines, sounds, tables, xact
 from tests.builders.payloads import noise
 from tests.support import messages
 
@@ -27,7 +27,7 @@ def test_morrowind(install):
 
 @pytest.mark.parametrize(
     ("version", "pack"),
-    [(1, None), (1, zlib.compress), (2, zlib.compress), (3, engines.lz4), (8, zlib.compress)],
+    [(1, None), (1, zlib.compress), (2, zlib.compress), (3, tables.lz4), (8, zlib.compress)],
 )
 def test_ba2(install, version, pack):
     found = install.sounds({"x.ba2": engines.ba2(MEMBERS, version, pack)})
@@ -35,7 +35,7 @@ def test_ba2(install, version, pack):
 
 
 def test_a_fuz_gives_its_speech_under_its_own_name(install):
-    fuz = b"FUZE" + struct.pack("<II", 1, 3) + b"lip" + banks.xwma(banks.SILENT_WMA * 2, 929)
+    fuz = b"FUZE" + struct.pack("<II", 1, 3) + b"lip" + xact.xwma(xact.SILENT_WMA * 2, 929)
     result = install.extract({"x.ba2": engines.ba2({"voice\\line.fuz": fuz})})
     assert (result.problems, result.outputs) == ((), ("x.ba2/voice/line.wav",))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests import reference
-from tests.builders import banks, engines, sounds
+from tests.builders import banks, godot, sounds
 from tests.builders.engines import godot_pack, godot_resource
 from tests.builders.payloads import noise
 from tests.support import channels_of, messages
@@ -12,7 +12,7 @@ from tests.support import channels_of, messages
 HASHED = ".godot/imported/click.wav-" + "0a" * 16 + ".sample"
 VALUES = {"data": noise(64), "format": 1, "loop_mode": 1, "loop_begin": 2, "loop_end": 9}
 SAMPLE = godot_resource(("AudioStreamWAV", VALUES))
-PROJECT = {HASHED: SAMPLE, "sound/ui/click.wav.import": engines.godot_import(HASHED)}
+PROJECT = {HASHED: SAMPLE, "sound/ui/click.wav.import": godot.godot_import(HASHED)}
 
 
 @pytest.mark.parametrize(("version", "flags"), [(0, 0), (1, 0), (2, 0), (2, 2), (3, 2)])
@@ -57,7 +57,7 @@ def test_qoa(install):
 
 
 def test_godot_4s_ogg_gets_its_pages_and_its_loop(install):
-    result = install.extract({"a.oggvorbisstr": engines.godot_ogg(banks.vorbis(), loop=1)})
+    result = install.extract({"a.oggvorbisstr": godot.godot_ogg(banks.vorbis(), loop=1)})
     ogg = (install.out / "a.ogg").read_bytes()
     assert sounds.packets_of(ogg)[2:] == sounds.packets_of(banks.vorbis())[2:]
     assert b"LOOPLENGTH=9000" in ogg and len(result.sounds[0].decode()) == 9000

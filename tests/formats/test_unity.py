@@ -6,7 +6,7 @@ import cramjam
 import pytest
 
 import carver
-from tests.builders import archives, banks, engines, sounds
+from tests.builders import archives, banks, sounds, unity
 from tests.builders.engines import unity_assets, unity_bundle, unity_clip
 from tests.builders.payloads import noise
 from tests.support import messages, wav_bytes
@@ -33,7 +33,7 @@ def test_serialized_files_since_unity_5(install, version, order, trees):
 
 @pytest.mark.parametrize("version", [9, 11, 12, 13])
 def test_older_clips_lie_inside_or_in_a_stream_file(install, version):
-    clips = [engines.old_unity_clip("in", WAV), engines.old_unity_clip("out", WAV, 3)]
+    clips = [unity.old_unity_clip("in", WAV), unity.old_unity_clip("out", WAV, 3)]
     files = {"a.assets": unity_assets(clips, version), "a.assets.resS": b"xyz" + WAV}
     assert install.extract(files).outputs == ("a.assets/in.wav", "a.assets/out.wav")
 
@@ -62,11 +62,11 @@ PACKAGES = {
     "table last": lambda: unity_bundle(NODES, flags=0x80),
     "aligned": lambda: unity_bundle(NODES, flags=0x200),
     "in a blob": lambda: noise(99) + unity_bundle(NODES) + noise(99),
-    "UnityWeb": lambda: engines.old_unity_bundle(NODES),
-    "UnityRaw": lambda: engines.old_unity_bundle(NODES, b"UnityRaw"),
-    "WebGL": lambda: engines.unity_web(PLAYER),
-    "WebGL.gz": lambda: gzip.compress(engines.unity_web(PLAYER)),
-    "WebGL.br": lambda: brotli.compress(engines.unity_web(PLAYER)),
+    "UnityWeb": lambda: unity.old_unity_bundle(NODES),
+    "UnityRaw": lambda: unity.old_unity_bundle(NODES, b"UnityRaw"),
+    "WebGL": lambda: unity.unity_web(PLAYER),
+    "WebGL.gz": lambda: gzip.compress(unity.unity_web(PLAYER)),
+    "WebGL.br": lambda: brotli.compress(unity.unity_web(PLAYER)),
     "apk": lambda: archives.zip_of({f"assets/bin/Data/{n}": d for n, d in PLAYER.items()}),
     "split apk": lambda: archives.zip_of(split(PLAYER)),
 }
@@ -94,7 +94,7 @@ def test_aac_is_copied_as_m4a(install):
 
 def test_a_bank_in_a_text_asset_nests(install):
     bank = banks.studio_bank(banks.fsb5([("click", noise(64), 32, 1, {})]))
-    result = install.extract({"a.assets": unity_assets([engines.unity_text("Master", bank)])})
+    result = install.extract({"a.assets": unity_assets([unity.unity_text("Master", bank)])})
     assert result.outputs == ("a.assets/Master.bytes/click.wav",)
 
 
