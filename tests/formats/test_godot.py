@@ -5,7 +5,7 @@ import pytest
 
 from tests import reference
 from tests.builders import banks, godot, sounds
-from tests.builders.engines import godot_pack, godot_resource
+from tests.builders.godot import godot_pack, godot_resource
 from tests.builders.payloads import noise
 from tests.support import channels_of, messages
 

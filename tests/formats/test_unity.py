@@ -7,8 +7,8 @@ import pytest
 
 import carver
 from tests.builders import archives, banks, sounds, unity
-from tests.builders.engines import unity_assets, unity_bundle, unity_clip
 from tests.builders.payloads import noise
+from tests.builders.unity import unity_assets, unity_bundle, unity_clip
 from tests.support import messages, wav_bytes
 
 CLIP = banks.fsb5([("", noise(64), 32, 1, {})])
