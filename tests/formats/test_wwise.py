@@ -116,3 +116,19 @@ def test_a_stub_gives_no_file_and_a_notice_only_if_its_sound_is_missing(install)
     assert (result.ok, result.outputs) == (True, ("media/1.wav",))
     assert "only the start of 1 streamed" in messages(result, "notice")
     assert install.scan({"media/2.wem": VOICE}).problems == ()
+
+
+MEDIA = '{"SoundBanksInfo": {"Media": [{"Id": "1", "Language": null, "ShortName": %s}]}}'
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("a.json", "// mine\n" + MEDIA % '"door.wav"', "door"),
+        ("a.json", MEDIA % "null", "1"),
+        ("a.txt", "In\xa0Memory\xa0Audio\tID\tName\t\n\t1\tdoor\n", "door"),
+    ],
+)
+def test_a_list_that_was_edited_by_hand(install, name, text, expected):
+    [sound] = install.sounds({name: text.encode(), "1.wem": VOICE})
+    assert (sound.name, sound.tags.get("language")) == (expected, None)

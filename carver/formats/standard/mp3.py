@@ -279,7 +279,8 @@ def _decodable(data: View, stream: _Stream) -> tuple[View, int]:
     if stream.first.encoding.codec != "mp3":
         return join(data, stream.ranges), total
     delay, padding = summary.delay, summary.padding if count == summary.declared else 0
-    if delay + padding >= total:  # some encoders overstate these for a very short sound
+    # Some encoders overstate these for a very short sound.
+    if delay + max(padding, mpeg.DECODER_DELAY) >= total:
         padding = 0
         delay = delay if delay + mpeg.DECODER_DELAY < total else 0
     prefix = mpeg.info_frame(data.read(stream.start, 4), count, delay, padding)

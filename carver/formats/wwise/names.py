@@ -35,12 +35,16 @@ def parse(data: View, context: Context) -> Labels:
     if data.size > _LARGEST:
         return nothing(data.size, "a list of Wwise names that is over 256 MiB, and is not read")
     text = decode_document(data.read(0, data.size), context.options.code_page).lstrip()
+    # A comment that someone put first must not make the list pass for the tabbed kind.
+    if "\tid\tname\t" not in text[:1024].lower() and (start := re.search("[<{]", text)):
+        text = text[start.start() :]
     rank, read = {"<": (0, _from_xml), "{": (1, _from_json)}.get(text[:1], (2, _from_text))
     labels: dict[Hashable, Label] = {}
     try:
         for id, name, language in read(text):
             *folders, last = re.split(r"[\\/]", name.strip()[:LONGEST_NAME])
-            tags = {"id": id, **({"language": language} if language not in ("", "SFX") else {})}
+            is_speech = language.strip().upper() not in ("", "SFX")
+            tags = {"id": id, **({"language": language.strip()} if is_speech else {})}
             stem = last if read is _from_text else split_extension(last)[0]
             label = Label(stem or None, tags, (*filter(None, folders),), reach=1, rank=rank)
             if (earlier := labels.setdefault(stem_key(id.strip()), label)).tags != tags:
@@ -90,9 +94,9 @@ def _from_json(text: str) -> Iterator[_Named]:
         for key, items in node.items():
             if isinstance(items, list) and (key == "Media" or key.endswith("Files")):
                 found.extend(
-                    _Named(str(item["Id"]), str(item["ShortName"]), str(item.get("Language", "")))
+                    _Named(str(item["Id"]), str(item["ShortName"]), str(item.get("Language") or ""))
                     for item in items
-                    if isinstance(item, dict) and {"Id", "ShortName"} <= item.keys()
+                    if isinstance(item, dict) and "Id" in item and item.get("ShortName")
                 )
         return {key: node[key] for key in _KEPT if key in node}
 
@@ -104,6 +108,6 @@ def _from_text(text: str) -> Iterator[_Named]:
     section = ""
     for line in text.split("\n"):
         first, *fields = line.split("\t")
-        section = first.strip() or section
+        section = " ".join(first.split()) or section
         if not first.strip() and section in _SECTIONS and len(fields) >= 2:
             yield _Named(fields[0], fields[1])

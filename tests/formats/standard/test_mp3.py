@@ -76,3 +76,12 @@ def test_damage_anywhere_in_a_long_stream_is_told_by_the_scan(install, at):
     [sound] = install.sounds({"a.mp3": data})
     assert sound.frames == length(whole) - 576
     assert sound.warnings == ("96 stray bytes among the frames are skipped.",)
+
+
+@pytest.mark.parametrize("delay", [576, 623, 900, 4000])
+def test_a_delay_that_leaves_nothing_is_ignored(install, delay):
+    trim = (delay << 12).to_bytes(3, "big")
+    xing = b"Info\0\0\0\1\0\0\0\2" + b"LAME3.100".ljust(21, b"\0") + trim
+    summary = (bare()[:4] + bytes(9 if bare()[3] >> 6 == 3 else 17) + xing).ljust(FRAME, b"\0")
+    [sound] = install.sounds({"a.mp3": summary + bare()[: 2 * FRAME]})
+    assert sound.frames == len(sound.decode()) == 1152 - 529 - (delay if delay < 623 else 0)
