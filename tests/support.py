@@ -18,6 +18,8 @@ EXAMPLE = PROJECT / "examples" / "install"
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, pipes or signals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
+# A job that a shell starts in the background ignores Ctrl-C, and so would all that it starts.
+HEED_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 
 
 def needs(*programs):

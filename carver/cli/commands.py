@@ -60,7 +60,9 @@ Style = Annotated[
 ]
 Kind = Annotated[
     list[str] | None,
-    typer.Option(metavar="KIND", help=f"Keep only these: {', '.join(KINDS)}.", show_default=False),
+    typer.Option(
+        "--kind", metavar="KIND", help=f"Keep only these: {', '.join(KINDS)}.", show_default=False
+    ),
 ]
 Name = Annotated[
     str | None,

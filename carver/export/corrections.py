@@ -94,9 +94,9 @@ def _overlaps(item: Item, entry: dict[str, Any], start: int, size: int) -> bool:
     member, earlier = item.subject.member or "", str(entry.get("member") or "")
     if member == earlier or (earlier and member.startswith(earlier + "/")):
         return stream.start < start + size and start < stream.start + stream.size
-    # Its name was guessed, and is now known.
-    was_guessed = GUESSED_NAME in str(entry.get("warnings"))
-    return was_guessed and (stream.start, stream.size) == (start, size)
+    # Its name was guessed or lost, and is now known.
+    was_unsure = not earlier or GUESSED_NAME in str(entry.get("warnings"))
+    return was_unsure and (stream.start, stream.size) == (start, size)
 
 
 def _actions_then(entry: dict[str, Any], mode: Mode) -> tuple[str, ...]:

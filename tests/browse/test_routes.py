@@ -11,7 +11,7 @@ import pytest
 import carver
 from tests.builders import banks, classics, cri, sounds
 from tests.builders.payloads import noise
-from tests.support import EXAMPLE, linux_only, outputs_in
+from tests.support import EXAMPLE, HEED_CTRL_C, linux_only, outputs_in
 
 APC = sounds.apc(noise(400_000))
 MIXED = {
@@ -85,7 +85,7 @@ def test_a_decoder_that_crashes_costs_one_request(install, serve, tmp_path):
 
 @linux_only
 def test_ctrl_c_ends_it_and_leaves_no_process(install, serve):
-    server = serve(install.add(MIXED))
+    server = serve(install.add(MIXED), before=HEED_CTRL_C)
     assert server.get("audio/4").status == 200
     tasks = Path(f"/proc/{server.process.pid}/task").iterdir()
     children = [pid for task in tasks for pid in (task / "children").read_text().split()]

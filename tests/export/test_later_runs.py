@@ -10,7 +10,7 @@ import pytest
 import carver
 from tests.builders import sounds
 from tests.builders.payloads import noise
-from tests.support import cli, linux_only, messages, outputs_in, posix_only
+from tests.support import HEED_CTRL_C, cli, linux_only, messages, outputs_in, posix_only
 
 APC = sounds.apc(noise(200))
 # Does something to the run partway through the bytes of one file.
@@ -53,7 +53,7 @@ def test_the_same_command_finishes_the_job(install, tmp_path, action, code, mess
     carver.extract(install.path, tmp_path / "whole")
     whole = outputs_in(tmp_path / "whole")
     command = ("extract", install.path, "-o", install.out, "--jobs", jobs)
-    cut = cli(*command, before=SABOTAGE.format(action))
+    cut = cli(*command, before=HEED_CTRL_C + SABOTAGE.format(action))
     assert cut.returncode == code
     assert message in cut.stderr
     done = outputs_in(install.out)

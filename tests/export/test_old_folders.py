@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import carver
-from tests.builders import sounds
+from tests.builders import archives, sounds
 from tests.builders.payloads import ima_blocks, noise
 from tests.support import messages, outputs_in, wav_bytes, write_files
 
@@ -17,14 +17,14 @@ OGG = sounds.by_libsndfile("OGG", "VORBIS")
 TAG = b"ID3\3\0\0\0\0\0\2\0\0"
 
 
-def first_release_wrote(install, source, output, action, encoding, **facts):
+def first_release_wrote(install, source, output, action, encoding, start=None, **facts):
     """One file, with the journal and the manifest that the first release gave it."""
     path = (install.path / source).resolve()
     status = (write_files(install.out, {output: b"wrong"}) / output).stat()
     key = f"{path.parent}/{source}\0None\0{output}\0{action}"
     id = hashlib.blake2s(key.encode(), digest_size=8).hexdigest()
     origin = f"{path.stat().st_size}@{path.stat().st_mtime_ns}"
-    stamp = f"{origin} {facts['offset']}+{facts['size']} {encoding}"
+    stamp = f"{origin} {start or facts['offset']}+{facts['size']} {encoding}"
     record = json.dumps([id, output, stamp, status.st_size, status.st_mtime_ns, None])
     entry = {"source": str(path), "member": None, "extent": "exact", "warnings": [], **facts}
     manifest = {"schema": 1, "sounds": [{**entry, "output": output, "id": id}], "problems": []}
@@ -86,6 +86,16 @@ def test_the_parts_of_a_split_sound_replace_it(install):
     install.extract()
     assert listed(install) == [*outputs_in(install.out)] == [old, "blob/0x000007fd.wav"]
     assert {wav_bytes(install.out / name) for name in listed(install)} == {noise(2000)}
+
+
+def test_a_sound_in_raw_sectors_that_gains_its_name_is_replaced(install):
+    image = archives.iso({"rain.wav": WAV})
+    install.add({"cd.bin": archives.raw_cd(image)})
+    facts = {"name": None, "format": "wav", "codec": "pcm_s16le", "frames": 1000, "offset": None}
+    old, coding = f"cd.bin/0x{(start := image.index(WAV)):08x}.wav", "pcm_s16le/auto/1/22050/0"
+    first_release_wrote(install, "cd.bin", old, "copy", coding, start, size=len(WAV), **facts)
+    install.extract()
+    assert outputs_in(install.out) == {"cd.bin/rain.wav": WAV}
 
 
 @pytest.mark.parametrize("to", ["auto", "flac"])
