@@ -205,7 +205,8 @@ class Locator:
 
     def _note_if_misnamed(self, source: Source) -> None:
         for signature in self.registry.named(source.name, source.extension):
-            if signature.kind == "sound":
+            # Models, game mods and many programs use .mod too.
+            if signature.kind == "sound" and source.extension != ".mod":
                 content = "holds no sound that carver knows" if source.data.size else "is empty"
                 message = f"skipped: it is named like {signature.id} audio, but {content}"
                 self.findings.problem(source, None, "notice", message)

@@ -1,3 +1,5 @@
+import struct
+
 import pytest
 
 import carver
@@ -59,3 +61,9 @@ def test_a_missing_bulk_file_gives_a_notice_and_no_stump(install):
     del files["named.ubulk"]
     result = install.scan(files)
     assert not result.sounds and ".ubulk" in messages(result, "notice")
+
+
+def test_a_size_past_4_gib_in_a_small_file_is_no_bug(install):
+    header = struct.pack("<IQQ8x", 0x2048, 1 << 33, 1 << 33)
+    files = {**unreal_sound(b""), "named.uexp": noise(90) + header + banks.vorbis()}
+    assert [sound.frames for sound in install.sounds(files)] == [9000]

@@ -154,3 +154,7 @@ def test_a_file_that_changed_since_the_scan_does_not_decode(install):
     install.add({"a.apc": APC[:100]})
     with pytest.raises(carver.ReadError, match="changed"):
         sound.decode()
+
+
+def test_a_mod_file_that_is_no_music_needs_no_notice(install):
+    assert install.scan({"go.mod": b"module example"}).problems == ()

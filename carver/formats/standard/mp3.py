@@ -113,6 +113,10 @@ def _require_proof(data: View, streams: list[_Stream], total: int) -> None:
     is_fresh = first.encoding.codec == "mp3" and not mpeg.borrowed(data.read(0, 40), 0, first)
     fewest = _FEWEST_FRESH if is_whole or is_fresh else _FEWEST_BARE
     require(total >= fewest, f"fewer than {fewest} frames agree")
+    # Machine code and tables have many a sync word, which only gaps would join into a stream.
+    starts = (start for stream in streams for start, _ in stream.ranges)
+    needed = min(total - bool(streams[0].summary.size), _FEWEST_BARE)
+    require(any(_is_chain(data, at, needed) for at in starts), "too few frames follow each other")
     # A table that repeats a few bytes can pass for frames; coded sound has many values.
     sample = data.read(0, min(64 * first.size, streams[-1].runs[-1].end))
     body = sample[: _FEWEST_FRESH * first.size]

@@ -44,7 +44,7 @@ def parse(data: View, context: Context) -> Members | Labels:
             data.size, f"Unreal's own {codec}, which carver cannot decode; try vgmstream"
         )
     start, size = _bulk_header(data, at)
-    if size and data.read(at + size, 4) != size.to_bytes(4, "little"):
+    if size and int.from_bytes(data.read(at + size, 4), "little") != size:
         require(at + size <= data.size, "it ends inside its sound")
         return content(data.part(at, size), data.size)
     chunks = _chunks(data, start - 8) if size else _indexed_chunks(data, at)

@@ -19,6 +19,7 @@ HEADER = Layout(
     "version" / Int16ul * "of the tool",
 )
 _LARGEST = 1 << 25
+_READS_PER_BYTE = 16  # cues share sounds, so some bytes are read often
 _MOST_READS = 1 << 21  # tables may point at each other many times over
 _ABSENT = 0xFFFFFFFF
 _ITEM_SIZES = {0: 5, 4: 3, 1: 6, 3: 16}
@@ -67,7 +68,10 @@ class _Cues:
 
     def _read(self, at: int, codes: str) -> tuple[Any, ...]:
         self._reads += 1
-        require(self._reads < _MOST_READS, "its tables repeat too often")
+        require(
+            self._reads < min(_READS_PER_BYTE * self._data.size, _MOST_READS),
+            "its tables repeat too often",
+        )
         return numbers_at(self._data, at, self._order + codes)
 
     def _wave(self, at: int) -> _Wave:

@@ -85,3 +85,8 @@ def test_a_delay_that_leaves_nothing_is_ignored(install, delay):
     summary = (bare()[:4] + bytes(9 if bare()[3] >> 6 == 3 else 17) + xing).ljust(FRAME, b"\0")
     [sound] = install.sounds({"a.mp3": summary + bare()[: 2 * FRAME]})
     assert sound.frames == len(sound.decode()) == 1152 - 529 - (delay if delay < 623 else 0)
+
+
+def test_frames_that_only_gaps_would_join_are_no_sound(install):
+    threes = (bare()[at : at + 3 * FRAME] for at in range(0, 30 * FRAME, 3 * FRAME))
+    assert install.sounds({"blob": b"x" + JUNK.join(threes) + JUNK}, deep=True) == ()
