@@ -668,6 +668,8 @@ signatures:
       - {magic: PWAD, followed_by: '..[\x00-\x0f]\x00'}
     extensions: [.wad]
     checked_on: A real small WAD, and FreeDM.
+    departures:
+      - Lumps between the markers of flats, patches or sprites count as pictures.
 
   - id: dmx
     description: Doom's digital sound

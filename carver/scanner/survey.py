@@ -116,8 +116,10 @@ def survey(
         else:
             found.files.append(item)
     cost = sum(map(_cost, found.files))
-    tasks = list(_tasks(found.files, cost, jobs))
-    work = run_tasks(_Scan(registry, options), tasks, jobs, processes=cost > _TASK)
+    in_processes = cost > _TASK
+    # Threads that share an archive's members only wait for each other.
+    tasks = list(_tasks(found.files, cost, jobs if in_processes else 1))
+    work = run_tasks(_Scan(registry, options), tasks, jobs, processes=in_processes)
     size = sum(file.size for file in found.files)
     results: dict[int, Findings | None] = {}
     count = 0

@@ -72,7 +72,7 @@ class Signature(NamedTuple):
 
     def hook(self, name: str) -> Any:
         """A function of the parser's module, or None."""
-        return getattr(_module(self.parser), name, None) if isinstance(self.parser, str) else None
+        return vars(_module(self.parser)).get(name) if isinstance(self.parser, str) else None
 
 
 @cache
