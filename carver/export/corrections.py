@@ -118,5 +118,5 @@ def _differs(item: Item, entry: dict[str, Any]) -> bool:
     if any(GUESSED_NAME in warning for warning in sound.warnings):
         return sound.size != entry.get("size")  # another --encoding is no correction
     now = sound.to_json()
-    is_now_met = item.form.decodes and item.output == unnumbered(str(entry.get("output")))
+    is_now_met = item.decodes and item.output == unnumbered(str(entry.get("output")))
     return is_now_met or any(now[key] != entry.get(key) for key in _FACTS)

@@ -28,10 +28,6 @@ class Form(NamedTuple):
     extension: str
     size: int  # of the file; a generous guess for FLAC
 
-    @property
-    def decodes(self) -> bool:
-        return self.action in ("wav", "flac")
-
 
 def form_of(subject: Subject, mode: Mode) -> Form:
     if isinstance(subject, Resource):

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from carver.codecs.catalog import CODECS, depth
-from carver.export.forms import Action, Form, Mode, Subject, form_of, shortfall
+from carver.export.forms import Action, Mode, Subject, form_of, shortfall
 from carver.export.names import Namer, folded, is_safe, safe_folder, safe_part
 from carver.export.rendering import stream_of
 from carver.export.template import Template
@@ -25,14 +25,14 @@ class Item(NamedTuple):
     subject: Subject
     id: str  # the same on every run for this subject in this form
     output: str
+    # The fields of its `Form`, kept flat to save an object for each sound.
     action: Action
     extension: str
     size: int
 
     @property
-    def form(self) -> Form:
-        """Its fields are kept flat, which saves an object for each sound."""
-        return Form(self.action, self.extension, self.size)
+    def decodes(self) -> bool:
+        return self.action in ("wav", "flac")
 
 
 def drafts(subjects: Iterable[Subject], mode: Mode, template: Template | None) -> list[Item]:
@@ -112,7 +112,7 @@ def stamp_of(item: Item, registry: Registry) -> str:
     how = audio_of(subject).encoding
     stamp += f" {how.codec}/{how.steps}/{how.channels}/{how.sample_rate}/{how.block_size}"
     revision = registry.by_id[subject.format].revision
-    if item.form.decodes and how.codec in CODECS:
+    if item.decodes and how.codec in CODECS:
         revision += CODECS[how.codec].revision + (item.action == "flac" and depth(how) > 16)
     return f"{stamp} r{revision}" if revision else stamp
 

@@ -102,7 +102,7 @@ def write(
     decoded = {
         item.subject.codec: audio_of(item.subject)
         for item in items
-        if item.form.decodes and isinstance(item.subject, Sound)
+        if item.decodes and isinstance(item.subject, Sound)
     }.values()
     is_native = any(map(needs_library, decoded))
     with progress.stage("Writing", sum(item.size for item in items)):

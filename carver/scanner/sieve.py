@@ -22,19 +22,16 @@ class Sieve:
         if not self._is_on or extension in registry.by_companion or data.store.is_packed:
             return False
         named = registry.named(name, extension)
+        is_resource = len(named) == 1 and named[0].kind == "resource"
         try:
-            if (
-                named
-                and (is_picture := named[0].hook("is_one_png"))
-                and named[0].kind == "resource"
-            ):
-                return len(named) == 1 and bool(is_picture(data))
+            if is_resource and (is_one_png := named[0].hook("is_one_png")):
+                return bool(is_one_png(data))
             tests = [each.hook("is_foreign") for each in named]
             if data.size > _SMALL or not all(tests):
                 return False
             raw = data.read(0, data.size)
         except ReadError:
             return False
-        if tests and not all(is_foreign(raw) for is_foreign in tests):
+        if not all(is_foreign(raw) for is_foreign in tests):
             return False
         return not registry.fits_any(raw) and self._matcher.is_empty(raw)

@@ -127,8 +127,10 @@ def survey(
         for number, part in work:
             results[number] = part
             count += part.count if part else 0
-            for sound in part.sounds if part and count > _MANY else ():
-                slim_down(sound)
+            # Now, while the workers take memory too. Earlier and packed sounds follow below.
+            if part and count > _MANY:
+                for sound in part.sounds:
+                    slim_down(sound)
     labels = []
     for number in sorted(results):
         if part := results.pop(number):

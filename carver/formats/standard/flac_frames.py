@@ -69,25 +69,23 @@ def follow(data: View, start: int, stream: Encoding) -> Run:
         if at + reach > len(raw) and origin + len(raw) < data.size:
             origin, at = origin + at, 0
             raw = data.read(origin, reach + (_BUFFER if stored else 0))
+        after = None
         if stored and not is_old_style:
             end, size, count = _skip_plain(raw, at, size, reach, current)
-            if count and (landed := header(raw[end : end + _LONGEST_HEADER], stream)):
-                changes |= (current.rate, current.bits, current.channels) != shape
-                frames += count * current.frames * stream.sample_rate / current.rate
-                stored, last = stored + count * current.frames, current.frames
-                at, current = end, landed
-                continue
-        following = _next(raw, at, at + size * 7 // 8, at + reach, current, stream)
-        size = following[0] - at if following else _last_size(raw[at : at + reach], current)
-        if not size:
-            break
+            after = header(raw[end : end + _LONGEST_HEADER], stream) if count else None
+        if not after:
+            following = _next(raw, at, at + size * 7 // 8, at + reach, current, stream)
+            size = following[0] - at if following else _last_size(raw[at : at + reach], current)
+            if not size:
+                break
+            end, count = at + size, 1
+            after = following[1] if following else header(raw[end : end + _LONGEST_HEADER], stream)
+            if following and after and after.number != current.number + 1:
+                is_old_style |= not raw[end + 1] & 1
         changes |= (current.rate, current.bits, current.channels) != shape
-        frames += current.frames * stream.sample_rate / current.rate
-        stored, last, at = stored + current.frames, current.frames, at + size
-        after = following[1] if following else header(raw[at : at + _LONGEST_HEADER], stream)
-        if following and after and after.number != current.number + 1:
-            is_old_style |= not raw[at + 1] & 1
-        current = after
+        frames += count * current.frames * stream.sample_rate / current.rate
+        stored, last = stored + count * current.frames, current.frames
+        at, current = end, after
     return Run(origin + at, round(frames), stored, last, changes, is_old_style)
 
 

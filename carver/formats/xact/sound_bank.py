@@ -45,7 +45,7 @@ class _Cues:
     def __init__(self, data: View, order: str) -> None:
         self._data = data
         self._order = order
-        self._reads = 0
+        self._reads_left = min(_READS_PER_BYTE * data.size, _MOST_READS)
 
     def labels(self, version: int, context: Context) -> dict[Hashable, Label]:
         at, codes = (0x13, "HH4xB6xII16xI4xI") if version >= 42 else (0x09, "HH4xB8xII16xI4xI")
@@ -67,11 +67,8 @@ class _Cues:
         return labels
 
     def _read(self, at: int, codes: str) -> tuple[Any, ...]:
-        self._reads += 1
-        require(
-            self._reads < min(_READS_PER_BYTE * self._data.size, _MOST_READS),
-            "its tables repeat too often",
-        )
+        self._reads_left -= 1
+        require(self._reads_left > 0, "its tables repeat too often")
         return numbers_at(self._data, at, self._order + codes)
 
     def _wave(self, at: int) -> _Wave:
