@@ -5,9 +5,11 @@ It needs Wine, MinGW's compiler, micromamba and uv, and keeps all that it makes 
 
 import hashlib
 import os
+import select
 import shutil
 import subprocess
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -73,22 +75,42 @@ def set_up() -> None:
         done.touch()
 
 
-def main() -> None:
-    set_up()
-    _quietly("wine", "cmd", "/c", "exit")  # starts the services apart from the pipe below
+def relay(command: Sequence[str | Path], environment: Mapping[str, str]) -> int:
+    """Run a command and pass its output on, until the command itself has ended.
+
+    The pipe may never close: all that Wine starts inherits it, and a process whose parent was
+    killed while starting it stays suspended for good.
+    """
     # Under Wine, Python does not start if a standard stream is a plain file.
     with subprocess.Popen(
-        [_program("wine"), PYTHON / "python.exe", *sys.argv[1:]],
+        command,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        env={**os.environ, **_WINE},
+        env=environment,
     ) as process:
         assert process.stdin and process.stdout
         process.stdin.close()
-        while piece := os.read(process.stdout.fileno(), 1 << 16):
-            os.write(sys.stdout.fileno(), piece)
-    sys.exit(process.returncode)
+        while True:
+            has_ended = process.poll() is not None
+            if select.select([process.stdout], [], [], 0.2)[0]:
+                if not (piece := os.read(process.stdout.fileno(), 1 << 16)):
+                    break
+                sys.stdout.buffer.write(piece)
+                sys.stdout.buffer.flush()
+            elif has_ended:
+                break
+    return process.returncode
+
+
+def main() -> None:
+    environment = {**os.environ, **_WINE}
+    stop_wine = [_program("wineserver"), "--kill"]
+    try:
+        set_up()
+        sys.exit(relay([_program("wine"), PYTHON / "python.exe", *sys.argv[1:]], environment))
+    finally:
+        subprocess.run(stop_wine, env=environment, stderr=subprocess.DEVNULL)
 
 
 if __name__ == "__main__":

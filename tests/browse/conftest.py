@@ -39,7 +39,7 @@ class Served:
 
     def close(self):
         self.process.kill()
-        assert b"Traceback" not in self.process.communicate()[1]
+        assert b"Traceback" not in self.process.communicate(timeout=120)[1]
 
 
 @pytest.fixture
