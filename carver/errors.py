@@ -17,6 +17,17 @@ class ReadError(CarverError):
     """An input cannot be read, or has changed since it was scanned."""
 
 
+class DamagedError(ReadError):
+    """Compressed data does not expand. The argument says in what way."""
+
+    def __str__(self) -> str:
+        return f"the compressed data is damaged ({self.args[0]}); get a fresh copy"
+
+
+class TooLargeError(ReadError):
+    """Compressed data may be whole, but expanding it would take more memory than carver allows."""
+
+
 class DecodeError(CarverError):
     """A sound's codec is one that carver does not decode, or its data is beyond use."""
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
+from carver.problems import Message, Remark, cause_of
 from carver.text import valid_unicode
 
 if TYPE_CHECKING:
@@ -87,7 +88,7 @@ class Sound:
     def to_json(self) -> dict[str, Any]:
         return {
             "source": valid_unicode(self.source),
-            "member": self.member,
+            "member": self.member and valid_unicode(self.member),
             "name": self.name and valid_unicode(self.name),
             "format": self.format,
             "codec": self.codec,
@@ -98,9 +99,13 @@ class Sound:
             "frames": self.frames,
             "duration": self.duration,
             "extent": self.extent,
-            "tags": dict(self.tags),
+            "tags": {key: _valid(value) for key, value in self.tags.items()},
             "warnings": list(self.warnings),
         }
+
+
+def _valid(value: str | int) -> str | int:
+    return valid_unicode(value) if isinstance(value, str) else value
 
 
 _sound_fields = attrgetter(*(each.name for each in fields(Sound)))
@@ -129,7 +134,7 @@ class Resource:
     def to_json(self) -> dict[str, Any]:
         return {
             "source": valid_unicode(self.source),
-            "member": self.member,
+            "member": self.member and valid_unicode(self.member),
             "offset": self.offset,
             "size": self.size,
             "stored_size": self.stored_size,
@@ -195,24 +200,6 @@ def revised(
     return replace(sound, _audio=audio, _folder=folder, _stem=stem, **changes)
 
 
-class AboutMember(str):
-    """A problem's message that begins with a member's path. Like ones have an equal `cause`."""
-
-    cause: str
-
-    @classmethod
-    def of(cls, member: str | None, cause: str) -> str:
-        if not member:
-            return cause
-        message = cls(f"{member}: {cause}")
-        message.cause = cause
-        return message
-
-    @staticmethod
-    def cause_of(message: str) -> str:
-        return message.cause if isinstance(message, AboutMember) else message
-
-
 class Problem(NamedTuple):
     """Something that went wrong (an error) or that carver left alone (a notice)."""
 
@@ -230,11 +217,17 @@ class Problem(NamedTuple):
         }
 
 
+def problem_of(
+    remark: Remark, source: str, offset: int | None = None, member: str | None = None
+) -> Problem:
+    return Problem(source, offset, remark.severity, Message.of(remark, member))
+
+
 def like_problems(problems: Iterable[Problem]) -> list[list[Problem]]:
     """Those with one cause together, in the order of their first."""
     groups: dict[str, list[Problem]] = {}
     for problem in problems:
-        groups.setdefault(AboutMember.cause_of(problem.message), []).append(problem)
+        groups.setdefault(cause_of(problem.message), []).append(problem)
     return list(groups.values())
 
 

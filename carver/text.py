@@ -1,6 +1,7 @@
 """Text: decoding it from untrusted files, and writing it out safely."""
 
 import codecs
+import itertools
 import json
 import re
 from collections.abc import Iterator, Mapping
@@ -9,7 +10,7 @@ from typing import Any
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_GODOT_OGG = "oggvorbisstr"  # any other ending this long is part of the name
+_LONGEST_EXTENSION = 8  # a longer ending is part of the name
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -46,10 +47,37 @@ def decode_name(raw: bytes, code_page: str) -> tuple[str, bool]:
 
 def decode_document(raw: bytes, code_page: str = "cp1252") -> str:
     """Decode a text file however an editor saved it, with its lines ending in LF."""
+    encoding = _wide_or_marked(raw)
+    text = raw.decode(encoding, "replace") if encoding else decode_name(raw, code_page)[0]
+    return _with_plain_lines(text)
+
+
+def decode_pieces(pieces: Iterator[bytes], code_page: str) -> Iterator[str]:
+    """As `decode_document`, for a file too large to hold. A line end may come out doubled."""
+    first = next(pieces, b"")
+    if encoding := _wide_or_marked(first):
+        decoder = codecs.getincrementaldecoder(encoding)("replace")
+        for piece in itertools.chain([first], pieces):
+            yield _with_plain_lines(decoder.decode(piece))
+        return
+    held = first
+    for piece in pieces:
+        # No code page uses these bytes for part of a letter, so no letter is cut in two.
+        cut = max(held.rfind(b"\n"), held.rfind(b">"), held.rfind(b",")) + 1
+        if cut:
+            yield _with_plain_lines(decode_name(held[:cut], code_page)[0])
+        held = held[cut:] + piece
+    yield _with_plain_lines(decode_name(held, code_page)[0])
+
+
+def _wide_or_marked(raw: bytes) -> str | None:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and 0 in raw[:2]:
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
-    text = raw.decode(encoding, "replace") if encoding else decode_name(raw, code_page)[0]
+        return "utf-16-le" if raw[0] else "utf-16-be"
+    return encoding
+
+
+def _with_plain_lines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -57,7 +85,7 @@ def decode_document(raw: bytes, code_page: str = "cp1252") -> str:
 def split_extension(name: str) -> tuple[str, str]:
     """Split a file name into its stem and its lower-case extension."""
     stem, dot, extension = name.rpartition(".")
-    if not dot or not extension.isalnum() or (len(extension) > 8 and extension != _GODOT_OGG):
+    if not dot or not extension.isalnum() or len(extension) > _LONGEST_EXTENSION:
         return name, ""
     return stem, "." + extension.lower()
 

@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from carver.errors import ReadError
-from carver.model import KINDS, AboutMember, Problem, is_carved, like_problems
+from carver.model import KINDS, Problem, is_carved, like_problems
+from carver.problems import cause_of
 from carver.scanner.findings import Unexplained
 from carver.scanner.survey import Survey
 from carver.sources.files import close_files
@@ -68,7 +69,7 @@ def not_opened(problems: Sequence[Problem]) -> list[Row]:
     groups = like_problems([problem for problem in problems if problem.severity == "notice"])
     return [
         {
-            "reason": valid_unicode(AboutMember.cause_of(group[0].message)),
+            "reason": valid_unicode(cause_of(group[0].message)),
             "count": len(group),
             "source": valid_unicode(group[0].source),
         }

@@ -40,3 +40,18 @@ def renderer_for(path: str) -> Renderer:
     if renderer is None:
         raise UsageError(f"{path}: a report's name ends in .html, .md, .json or .csv")
     return renderer
+
+
+def is_own_report(path: str) -> bool:
+    """Whether a file begins as carver's reports of that kind do."""
+    try:
+        with open(path, encoding="utf-8-sig", errors="replace") as file:
+            start = file.read(1 << 12)
+            if start.startswith('{\n  "schema": 1,\n  "sounds": ['):  # so does a manifest
+                file.seek(0)
+                return any(line.startswith('  "totals": ') for line in file)
+    except OSError:
+        return False
+    is_page = start.lower().startswith("<!doctype html>") and "<title>Sounds in " in start
+    is_table = start.startswith(",".join(spreadsheet.COLUMNS[:8]))
+    return is_page or is_table or start.startswith("# Sounds in ")

@@ -11,9 +11,10 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from carver.errors import UsageError, cause
-from carver.model import Problem
+from carver.model import Problem, problem_of
+from carver.problems import Code
 from carver.sources.files import DiskFile
-from carver.sources.source import Folder, Source
+from carver.sources.source import Budget, Folder, Source
 from carver.sources.view import View
 
 _JUNCTION = 0xA0000003
@@ -23,7 +24,7 @@ _LISTINGS_LAG = os.name == "nt"
 class Scope(NamedTuple):
     """The real paths that the user gave."""
 
-    trees: tuple[str, ...] = ()
+    trees: frozenset[str] = frozenset()
     files: frozenset[str] = frozenset()
 
 
@@ -66,7 +67,8 @@ class DiskFolder(Folder):
         return DiskFile(self._real + name, size, modified).view()
 
     def source(self, name: str, data: View) -> Source:
-        return Source(data, self._shown + name, None, self.directory.place, name, self, data.size)
+        place, budget = self.directory.place, Budget(data.size)
+        return Source(data, self._shown + name, None, place, name, self, data.size, budget)
 
     def is_scanned(self, name: str) -> bool:
         path = self._real + name
@@ -102,7 +104,7 @@ class DiskFolder(Folder):
 
     def _other(self, shown: str, real: str, place: tuple[str, ...]) -> DiskFolder:
         scope = self.directory.scope
-        tree = next((tree for tree in scope.trees if is_within(real, tree)), None)
+        tree = next((each for each in _upwards(real) if each in scope.trees), None)
         return DiskFolder(Directory(shown, real, place, tree, scope), self)
 
     def _names(self) -> Iterable[str]:
@@ -129,6 +131,13 @@ def is_within(path: str, folder: str) -> bool:
     return os.path.normcase(path + os.sep).startswith(os.path.normcase(os.path.join(folder, "")))
 
 
+def _upwards(path: str) -> Iterator[str]:
+    """A path, and then each folder above it."""
+    yield path
+    while (above := os.path.dirname(path)) != path:
+        yield (path := above)
+
+
 def is_link(status: os.stat_result) -> bool:
     return stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", 0) == _JUNCTION
 
@@ -151,10 +160,10 @@ def walk(paths: Sequence[str], leave_out: Collection[str] = ()) -> Iterator[Inpu
     """
     check_paths(paths)
     roots = _distinct_roots(paths)
-    trees = tuple(real for real, shown in roots.items() if os.path.isdir(shown))
+    trees = frozenset(real for real, shown in roots.items() if os.path.isdir(shown))
     scope = Scope(trees, frozenset(roots.keys() - trees))
     left_out = _LeftOut(leave_out)
-    taken: set[str] = set()
+    taken: dict[str, int] = {}
     for real, shown in roots.items():
         folder, name = os.path.split(real)
         if real in scope.files:
@@ -198,14 +207,14 @@ def _distinct_roots(paths: Sequence[str]) -> dict[str, str]:
     """Real path to given path, without those that another path already covers."""
     roots: dict[str, str] = {}
     seen: set[str] = set()
-    folders = [os.path.realpath(path) for path in paths if os.path.isdir(path)]
+    folders = {os.path.normcase(os.path.realpath(path)) for path in paths if os.path.isdir(path)}
     for path in paths:
         real = os.path.realpath(path)
         key = os.path.normcase(real)
-        if key in seen or any(real != other and is_within(real, other) for other in folders):
+        if key in seen or any(above in folders and above != key for above in _upwards(key)):
             continue
         seen.add(key)
-        if real not in folders:
+        if key not in folders:
             # A link to a file keeps its own name and neighbours.
             folder, name = os.path.split(path)
             real = os.path.join(os.path.realpath(folder), name) if os.path.islink(path) else real
@@ -213,12 +222,13 @@ def _distinct_roots(paths: Sequence[str]) -> dict[str, str]:
     return roots
 
 
-def _untaken(name: str, taken: set[str]) -> str:
-    candidate, number = name, 1
+def _untaken(name: str, taken: dict[str, int]) -> str:
+    """`taken` has each name given out, with the last number that was tried after it."""
+    candidate, key = name, name.casefold()
     while candidate.casefold() in taken:
-        number += 1
-        candidate = f"{name}~{number}"
-    taken.add(candidate.casefold())
+        taken[key] += 1
+        candidate = f"{name}~{taken[key]}"
+    taken[candidate.casefold()] = 1
     return candidate
 
 
@@ -253,13 +263,18 @@ def _tree(root: Directory, leave_out: _LeftOut) -> Iterator[InputFile | Problem]
 def _file(directory: Directory, name: str, status: os.stat_result) -> InputFile | Problem:
     if stat.S_ISREG(status.st_mode):
         return InputFile(directory, name, status.st_size, status.st_mtime_ns)
-    message = (
-        "skipped: links are not followed; name it as a path of its own to scan its target"
-        if is_link(status)
-        else "skipped: a pipe, socket or device, not a regular file"
-    )
-    return Problem(os.path.join(directory.shown, name), None, "notice", message)
+    remark = Code.LINK() if is_link(status) else Code.NOT_A_FILE()
+    return problem_of(remark, os.path.join(directory.shown, name))
 
 
 def _unreadable(path: str, error: OSError) -> Problem:
-    return Problem(path, None, "error", f"cannot be read ({cause(error)}); check its permissions")
+    reason = f"cannot be read ({cause(error)}); check its permissions"
+    return problem_of(Code.UNREADABLE(reason), path)
+
+
+def source_at(path: str) -> Source:
+    file = None if os.path.isdir(path) else next(walk([path]))
+    if not isinstance(file, InputFile):
+        raise UsageError(f"{path}: this is not a regular file")
+    folder = DiskFolder(file.directory)
+    return folder.source(file.name, folder.data(file.name, file.size, file.modified))
