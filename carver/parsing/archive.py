@@ -1,54 +1,87 @@
-"""An archive's entries as sources, in folders where they can find each other."""
+"""An archive's table as columns, and its members as sources in folders of their own."""
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
-from carver.parsing.results import Entry, Members
+from carver.model import Tags
+from carver.parsing.results import Entry, Members, Packing
 from carver.sources.source import Folder, Source
-from carver.sources.view import View, uncovered
+from carver.sources.view import uncovered
 
 _Parts = tuple[str, ...]
-_HUGE = 1 << 63
+
+
+class Table:
+    """One column for each field of `Entry`. Columns take less room, and pickle much faster."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        columns: list[Sequence[Any]] = list(zip(*entries, strict=True))
+        if not entries:
+            columns = [()] * len(Entry._fields)
+        column = dict(zip(Entry._fields, columns, strict=True))
+        self.paths: Sequence[str] = column["path"]
+        self.offsets: Sequence[int] = column["offset"]
+        self.sizes: Sequence[int] = column["size"]
+        self.packings: Sequence[Packing | None] = column["packing"]
+        self.warnings: Sequence[tuple[str, ...]] = column["warnings"]
+        self.header_sizes: Sequence[int] = column["header_size"]
+        self.holders: Sequence[Source | None] = column["holder"]
+        self.checksums: Sequence[int | None] = column["checksum"]
+        self.holds: Sequence[str | None] = column["holds"]
+        self.tags: Sequence[Tags] = column["tags"]
+        self.keys: Sequence[tuple[Hashable, ...]] = column["keys"]
+        self.are_stubs: Sequence[bool] = column["is_stub"]
 
 
 class Archive:
     def __init__(self, source: Source, members: Members, format: str) -> None:
         self.source = source
-        self.members = members
+        self.format = format
+        self.table = table = Table(members.entries)
+        self.members = members._replace(entries=(), labels={}, sounds=())
         self._within = (*source.within, format)
+        self._tags = {**source.tags, **members.tags} if source.tags else members.tags
         self._folders: dict[_Parts, _ArchiveFolder] = {}
         self._by_spelling: dict[str, _ArchiveFolder] = {}
-        self.expanded_sizes = array("Q")  # of what is there of each entry
-        self.cut_entries: list[Entry] = []
-        holders: dict[int, Source] = {}
-        stored = 0
-        for entry in members.entries:
-            size = present = entry.size
-            if entry.offset + size > (room := self.space_of(entry).size) and size:
-                present = max(room - entry.offset, 0)
-                self.cut_entries.append(entry)
+        self.expanded_sizes: list[int] = []  # of what is there of each member
+        self.cut_paths: list[str] = []
+        stored, own_room = 0, members.space.size
+        rows = zip(
+            table.paths, table.offsets, table.sizes, table.packings, table.holders, strict=True
+        )
+        for path, offset, size, packing, holder in rows:
+            present, room = size, holder.data.size if holder else own_room
+            if offset + size > room and size:
+                present = max(room - offset, 0)
+                self.cut_paths.append(path)
             stored += present
-            if entry.packing:
-                present = entry.packing.size * present // size if size else entry.packing.size
-            self.expanded_sizes.append(min(max(present, 0), _HUGE))
-            if entry.holder:
-                holders[id(entry.holder)] = entry.holder
+            if packing:
+                present = max(packing.size * present // size if size else packing.size, 0)
+            self.expanded_sizes.append(present)
         # Members that overlap share the bytes on disk, so nesting cannot multiply the limits.
-        others = {each.data.key: each for each in holders.values()}.values()
+        holders = dict(zip(map(id, table.holders), table.holders, strict=True)).values()
+        others = {each.data.key: each for each in holders if each}.values()
         self.disk_size = source.disk_size + sum(each.disk_size for each in others)
-        room = members.space.size + sum(each.data.size for each in others)
+        room = own_room + sum(each.data.size for each in others)
         self.share = self.disk_size / max(stored, room, 1)
 
-    def space_of(self, entry: Entry) -> View:
-        return entry.holder.data if entry.holder else self.members.space
+    def __len__(self) -> int:
+        return len(self.expanded_sizes)
 
-    def member(self, entry: Entry) -> Source:
-        outer, members, holder = self.source, self.members, entry.holder or self.source
-        stored = self.space_of(entry).part(entry.offset, entry.size)
-        path = entry.path.replace("\\", "/")
+    def range_of(self, number: int) -> Hashable:
+        """Equal for two members of the same bytes."""
+        table, size = self.table, self.expanded_sizes[number]
+        return id(table.holders[number]), table.offsets[number], table.sizes[number], size
+
+    def member(self, number: int) -> Source:
+        outer, members, table = self.source, self.members, self.table
+        holder, size, packing = table.holders[number], table.sizes[number], table.packings[number]
+        stored = (holder.data if holder else members.space).part(table.offsets[number], size)
+        holder = holder or outer
+        path = table.paths[number].replace("\\", "/")
         above, _, name = path.rpartition("/")
         folder: Folder = outer.folder
         place = outer.place
@@ -57,28 +90,30 @@ class Archive:
             if inner is None:
                 inner = self._by_spelling[above] = self.folder(_parts(above))
             folder, place = inner, inner.place
-        tags = {**outer.tags, **members.tags} if outer.tags else members.tags
-        keys, warnings = entry.keys, entry.warnings
-        member = f"{holder.member}/{path}" if holder.member else path
-        if not path:
-            name, keys, warnings = outer.name, (*keys, *outer.keys), (*outer.warnings, *warnings)
+        tags, keys, warnings = table.tags[number], table.keys[number], table.warnings[number]
+        member: str | None = f"{holder.member}/{path}" if holder.member else path
+        if not path:  # the content of a shell goes by the shell's own name
+            name, member = outer.name, holder.member
+            keys, warnings = (*keys, *outer.keys), (*outer.warnings, *warnings)
+        # This runs for every member, and positions are twice as fast as keywords.
         return Source(
-            data=entry.packing.expand(stored) if entry.packing else stored,
-            file=holder.file,
-            member=member if path else holder.member,
-            place=place,
-            name=name,
-            folder=folder,
-            disk_size=stored.size * self.share,
-            depth=outer.depth + 1,
-            within=self._within,
-            in_game_archive=members.game,
-            cut_short=stored.size < entry.size,
-            tags={**tags, **entry.tags} if entry.tags else tags,
-            keys=keys,
-            warnings=warnings,
-            stored=stored if path else None,
-            checksum=entry.checksum,
+            packing.expand(stored) if packing else stored,
+            holder.file,
+            member,
+            place,
+            name,
+            folder,
+            stored.size * self.share,
+            outer.budget,
+            outer.depth + 1,
+            self._within,
+            members.game,
+            stored.size < size,
+            {**self._tags, **tags} if tags else self._tags,
+            keys,
+            warnings,
+            stored if path else None,
+            table.checksums[number],
         )
 
     def folder(self, parts: _Parts) -> _ArchiveFolder:
@@ -87,24 +122,27 @@ class Archive:
         return self._folders[parts]
 
     @cached_property
-    def files(self) -> dict[_Parts, dict[str, Entry]]:
-        """By lower-case folder. Most archives never look for a neighbour."""
-        by_spelling: dict[str, dict[str, Entry]] = {}
-        files: dict[_Parts, dict[str, Entry]] = {}
-        for entry in self.members.entries:
-            above, _, name = entry.path.replace("\\", "/").rpartition("/")
+    def files(self) -> dict[_Parts, dict[str, int]]:
+        """The members' numbers, by lower-case folder. Most archives never look for a neighbour."""
+        by_spelling: dict[str, dict[str, int]] = {}
+        files: dict[_Parts, dict[str, int]] = {}
+        for number, path in enumerate(self.table.paths):
+            above, _, name = path.replace("\\", "/").rpartition("/")
             if above not in by_spelling:
                 by_spelling[above] = files.setdefault(_parts(above.lower()), {})
-            by_spelling[above].setdefault(name, entry)
+            by_spelling[above].setdefault(name, number)
         return files
 
     def gaps(self, deep: bool) -> Iterator[tuple[int, int]]:
-        """The ranges that no entry owns."""
-        entries = (entry for entry in self.members.entries if not entry.holder)
-        owned = ((e.offset - e.header_size, e.offset + e.size) for e in entries if e.size)
-        return uncovered(
-            [*owned, *(() if deep else self.members.unsearched)], 0, self.members.space.size
-        )
+        """The ranges that no member owns."""
+        table = self.table
+        rows = zip(table.offsets, table.sizes, table.header_sizes, table.holders, strict=True)
+        owned = [
+            (at - header, at + size) for at, size, header, holder in rows if size and not holder
+        ]
+        if not deep:
+            owned += self.members.unsearched
+        return uncovered(owned, 0, self.members.space.size)
 
 
 def _parts(path: str) -> _Parts:
@@ -130,7 +168,7 @@ class _ArchiveFolder(Folder):
         return self._archive.source.is_scanned
 
     @cached_property
-    def _entries(self) -> dict[str, Entry]:
+    def _entries(self) -> dict[str, int]:
         return self._archive.files.get(tuple(part.lower() for part in self._parts), {})
 
     def _names(self) -> Iterable[str]:

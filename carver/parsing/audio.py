@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import lru_cache
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from carver.codecs import catalog
 from carver.model import Encoding, Extent, Samples, Sound, Tags, decodable_of
 from carver.parsing.checks import Empty, Rejected, require_decodable
 from carver.parsing.context import Context
+from carver.problems import Code, Remark
+from carver.sources.recipes import Shared, restorable
 from carver.sources.view import View
 
 # A tag for a member that loops from this microsecond to its end, whose rate its archive lacks.
@@ -19,7 +21,7 @@ NO_LENGTH = "The format gives no length, so the end is a guess."
 
 
 @dataclass(frozen=True)
-class Rewrap:
+class Rewrap(Shared):
     """Moves a bank's packets into an ordinary file, without decoding them.
 
     This base is for a payload that is such a file already.
@@ -28,6 +30,12 @@ class Rewrap:
     extension: str
 
     is_ready: ClassVar[bool] = True
+
+    def __init_subclass__(cls) -> None:
+        restorable(cls)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rewrap, (type(self), *(getattr(self, each.name) for each in fields(self)))
 
     def ready(self, audio: Audio) -> Rewrap:
         """One that serves every sound with an equal Rewrap, or a DecodeError. Not for the scan."""
@@ -41,6 +49,16 @@ class Rewrap:
         return audio.payload.pieces()
 
 
+restorable(Rewrap)
+restorable(Encoding)
+
+
+@restorable
+def _rewrap(kind: type[Rewrap], *values: Any) -> Rewrap:
+    return kind(**{each.name: value for each, value in zip(fields(kind), values, strict=True)})
+
+
+@restorable
 class Audio(NamedTuple):
     stream: View  # the stored bytes, which `carve` writes
     payload: View | None  # what the decoder or `rewrap` reads; None if carver has no decoder
@@ -59,8 +77,9 @@ class Audio(NamedTuple):
     rewrap: Rewrap | None = None
     layers: tuple[Audio, ...] = ()  # streams whose channels, side by side, are its own
     keys: tuple[Hashable, ...] = ()  # under which labels for it may be found
-    remark: tuple[Literal["error", "notice"], str] | None = None  # a problem about it
+    remark: Remark | None = None  # a problem about it
     checksum: int | None = None  # the CRC-32 that its archive gives for the stream
+    name_prefix: str = ""  # left out where a header has little room for the name
 
     def whole(self) -> Audio:
         return self
@@ -137,7 +156,7 @@ def undecodable(audio: Audio, reason: str) -> Audio:
         payload=None,
         rewrap=None,
         warnings=(*audio.warnings, f"{reason[0].upper()}{reason[1:]}, so it is copied as stored."),
-        remark=("notice", f"not decoded: {reason}"),
+        remark=Code.NOT_DECODED(reason),
     )
 
 

@@ -31,6 +31,17 @@ class Form(NamedTuple):
     extent: Extent
     warnings: tuple[str, ...] = ()
     is_regular: bool = False  # players can follow its sizes
+    missing: int = 0  # bytes that its header counts past the end, though the audio is whole
+
+    @property
+    def all_warnings(self) -> tuple[str, ...]:
+        if not self.missing:
+            return self.warnings
+        declared = self.size + self.missing
+        return (
+            *self.warnings,
+            f"The header declares {declared:,} bytes, but the audio is whole in {self.size:,}.",
+        )
 
 
 def walk(
@@ -54,7 +65,10 @@ def walk(
         start, size = position + layout.size, chunk.size
         if chunk.id == audio_id and not has_audio:
             size = size if audio_size is None else audio_size
-            is_blank = not size and _is_audio(data.part(start), layout)
+            # If the header's size ends here too, both were filled in and the sound is empty.
+            # But some writers leave both as they were before any audio came.
+            may_be_blank = start < declared or declared <= 8 or not context.in_blob
+            is_blank = not size and may_be_blank and _is_audio(data.part(start), layout)
             if is_blank or start + size > data.size:
                 return _open_ended(chunks, audio_id, data, start, size, declared, context)
         elif start + size > data.size:
@@ -69,13 +83,14 @@ def walk(
             warnings = [_NO_PAD]
     is_regular = not warnings and declared > _HEADER
     if declared > data.size:
-        warnings.append(
-            f"The header declares {declared:,} bytes, but the audio is whole in {end:,}."
-        )
-        return Form(chunks, end, end, "exact", (*warnings,), is_regular)
-    if declared - position > 4096 and context.bounded and data.read(position, 4096).strip(b"\0"):
+        return Form(chunks, end, end, "exact", (*warnings,), is_regular, declared - end)
+    if (
+        declared - position > 4096
+        and context.is_own_file
+        and data.read(position, 4096).strip(b"\0")
+    ):
         warnings.append(f"{declared - end:,} bytes after the last chunk are not read as audio.")
-    if position == data.size and context.bounded:
+    if position == data.size and context.is_own_file:
         end = position
     return Form(chunks, max(end, declared), end, "exact", (*warnings,), is_regular)
 
@@ -115,7 +130,7 @@ def _open_ended(
 ) -> Form:
     """The audio's size is 0, or more than is there."""
     is_form_right = start + 8 < declared <= data.size
-    end = declared if is_form_right and (size in _UNFILLED or context.bounded) else data.size
+    end = declared if is_form_right and (size in _UNFILLED or context.is_own_file) else data.size
     chunks[audio_id] = data.part(start, end - start)
     if context.source.cut_short and end == data.size:
         return Form(chunks, end, start, "truncated")
@@ -143,7 +158,7 @@ def audio_of(data: View, form: Form, body: View, encoding: Encoding, extension: 
         None,
         extension,
         form.extent,
-        warnings=form.warnings,
+        warnings=form.all_warnings,
         sure=form.sure,
         size_may_lie=True,
     )

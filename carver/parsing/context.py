@@ -1,10 +1,10 @@
 """What a parser is told besides the bytes."""
 
+from enum import Enum
 from typing import NamedTuple
 
 from carver.model import Extent
 from carver.sources.source import Source
-from carver.sources.view import View
 from carver.text import decode_name
 
 
@@ -18,23 +18,44 @@ class Options(NamedTuple):
     writer_checks: bool = False  # a compressed member that is one sound is checked as it is written
 
 
+class Placement(Enum):
+    """Where the bytes that a parser is given lie. It decides how much proof a format needs."""
+
+    # A file or member of this format, so the sound and the data end together. Its extension
+    # says so, or it is a member of a game's own archive.
+    OWN_FILE = "own file"
+    # The start of a file whose name says nothing, so other things may follow.
+    FILE_START = "file start"
+    # Somewhere inside other data, where a magic may be chance.
+    IN_BLOB = "in a blob"
+
+
 class Context(NamedTuple):
     source: Source
     options: Options
-    # Whether the data is a file or member of this format, so that both end together.
-    bounded: bool = False
+    placement: Placement
+    offset: int = 0  # of the data in the source
+
+    @property
+    def is_own_file(self) -> bool:
+        return self.placement is Placement.OWN_FILE
+
+    @property
+    def in_blob(self) -> bool:
+        return self.placement is Placement.IN_BLOB
 
     @property
     def open_extent(self) -> Extent:
         """The extent of a stream that has no length and runs to the end of the data."""
-        if not self.bounded:
+        if self.placement is not Placement.OWN_FILE:
             return "estimated"
         return "truncated" if self.source.cut_short else "exact"
-
-    def offset_of(self, data: View) -> int:
-        """Where a part of the source begins in it."""
-        return data.start - self.source.data.start
 
     def text(self, raw: bytes) -> str:
         """A text field, up to its first NUL."""
         return decode_name(raw.partition(b"\0")[0], self.options.code_page)[0]
+
+
+def context_at(source: Source, options: Options, offset: int) -> Context:
+    """For a hit that the search found."""
+    return Context(source, options, Placement.IN_BLOB if offset else Placement.FILE_START, offset)

@@ -10,9 +10,10 @@ from carver.codecs import catalog
 from carver.errors import DecodeError, UsageError
 from carver.model import Samples
 from carver.parsing.audio import Audio
+from carver.problems import Code
 from carver.sources.files import close_files
-from carver.sources.reader import Reader
 from carver.sources.view import CHUNK_SIZE
+from carver.sources.view_file import ViewFile
 from carver.workers.isolation import isolated
 
 _IN_MEMORY = 32 << 20
@@ -97,8 +98,8 @@ def _side_by_side(layers: list[Iterator[Samples]]) -> Iterator[Samples]:
 
 
 def why_undecodable(audio: Audio) -> str:
-    if audio.remark and audio.remark[0] == "notice":
-        return audio.remark[1].removeprefix("not decoded: ")
+    if audio.remark and audio.remark.code is Code.NOT_DECODED:
+        return str(audio.remark.arguments[0])
     if audio.playable:
         return "carver does not render sequenced music"
     return f"carver has no decoder for {audio.encoding.codec or 'this codec'}"
@@ -118,7 +119,7 @@ def open_payload(audio: Audio) -> BinaryIO:
     """The ordinary file that a library can decode."""
     assert audio.payload
     if audio.rewrap is None:
-        return cast(BinaryIO, Reader(audio.payload))
+        return cast(BinaryIO, ViewFile(audio.payload))
     import tempfile
 
     pieces = audio.rewrap.ready(audio).pieces(audio)

@@ -25,6 +25,15 @@ PAGE = Layout(
     "crc" / Bytes(4) * "checksum of the page",
     "segments" / Int8ul * "lengths that follow",
 )
+VORBIS = Layout(
+    "Vorbis header",
+    "magic" / Bytes(7) * "1 and vorbis",
+    "version" / Int32ul * "0",
+    "channels" / Int8ul * "channel count",
+    "rate" / Int32ul * "samples a second",
+    "bit_rates" / Bytes(12) * "ignored",
+    "blocks" / Int8ul * "the long and the short block size, as powers of two",
+)
 
 
 class Page(NamedTuple):

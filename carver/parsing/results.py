@@ -1,4 +1,4 @@
-"""What a parser returns: a sound (`Audio`), members, the sounds of an index, or labels."""
+"""What a parser returns: `Audio`, `Members`, `Index`, `Labels` or `Opaque`."""
 
 from __future__ import annotations
 
@@ -9,18 +9,12 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from carver.model import Tags
 from carver.parsing.audio import Audio
 from carver.parsing.context import Context
+from carver.problems import Code, Remark, guessed_name_warning
 from carver.sources import blocks
 from carver.sources.compressed import Compressed, Expander
 from carver.sources.source import Source
 from carver.sources.view import View
-from carver.text import decode_name
-
-
-class Remark(NamedTuple):
-    """A problem, before the scanner adds where it is."""
-
-    severity: Literal["error", "notice"]
-    message: str
+from carver.text import counted, decode_name
 
 
 class Label(NamedTuple):
@@ -36,7 +30,8 @@ class Label(NamedTuple):
     # INSIDE is for the file's own members, and those of its signature's `side_folder`.
     reach: int | None = 0
     rank: int = 0  # among labels that are equally near, the lowest wins
-    if_unused: str | None = None  # a notice, in which {} counts such labels that found no sound
+    # A notice for labels that found no sound. Their count becomes its first argument.
+    if_unused: Remark | None = None
 
 
 INSIDE = -1
@@ -48,6 +43,11 @@ def stem_key(stem: str) -> Hashable:
     return stem.lower()
 
 
+def place_key(file_name: str, offset: int) -> Hashable:
+    """The key of a sound that is known by where it lies in a file of that name."""
+    return "place", file_name.lower(), offset
+
+
 class Labels(NamedTuple):
     """Names and tags under keys."""
 
@@ -56,17 +56,61 @@ class Labels(NamedTuple):
     remarks: Sequence[Remark] = ()
 
 
+class Opaque(NamedTuple):
+    """Bytes that are recognised and not opened. Past `span`, the search goes on."""
+
+    kind: Literal["silent", "encrypted", "unsupported", "incomplete"]
+    span: int
+    reason: Remark | None = None
+
+
+def silent(span: int) -> Opaque:
+    """A picture, or anything else that is known to hold no sound."""
+    return Opaque("silent", span)
+
+
+def encrypted(span: int, what: str, advice: str = "") -> Opaque:
+    return Opaque("encrypted", span, Code.ENCRYPTED(what, f"; {advice}" if advice else ""))
+
+
+def unsupported(span: int, what: str, advice: str) -> Opaque:
+    return Opaque("unsupported", span, Code.UNSUPPORTED(what, advice))
+
+
+def unknown_version(what: str, advice: str) -> Opaque:
+    return Opaque("unsupported", 0, Code.UNKNOWN_VERSION(what, advice))
+
+
+def no_decoder(span: int, what: str, advice: str = "try vgmstream") -> Opaque:
+    return Opaque("unsupported", span, Code.NO_DECODER(what, advice))
+
+
 class Packing(NamedTuple):
+    """How a member's stored bytes become its content. It must pickle, so it holds no lambda."""
+
     size: int  # once expanded
     expand: Callable[[View], View]
 
 
 def streamed(method: Callable[[Compressed], Expander], size: int, checksum: int = 0) -> Packing:
-    return Packing(size, lambda stored: Compressed(stored, size, method, checksum).view())
+    return Packing(size, partial(_stream, size, method, checksum))
 
 
 def in_one_block(method: blocks.Method, size: int) -> Packing:
     return Packing(size, partial(blocks.one_block, size=size, method=method))
+
+
+def assembled(whole: View) -> Packing:
+    """For a member whose content the parser has put together already."""
+    return Packing(whole.size, partial(_instead, whole))
+
+
+def _stream(size: int, method: Callable[[Compressed], Expander], crc: int, stored: View) -> View:
+    return View(Compressed(stored, size, method, crc), 0, size)
+
+
+def _instead(whole: View, stored: View) -> View:
+    return whole
 
 
 class Entry(NamedTuple):
@@ -79,22 +123,24 @@ class Entry(NamedTuple):
     warnings: tuple[str, ...] = ()
     header_size: int = 0  # bytes before `offset` that need no search
     holder: Source | None = None  # the neighbour in which `offset` counts
-    tags: Tags = {}
-    keys: tuple[Hashable, ...] = ()
     checksum: int | None = None  # the CRC-32 of a member that is not packed
     holds: str | None = None  # a kind that is not audio, where the table says so
+    tags: Tags = {}
+    keys: tuple[Hashable, ...] = ()
     is_stub: bool = False  # only the start of a sound that is whole elsewhere
 
 
+def decoded_name(raw: bytes, code_page: str) -> tuple[str, tuple[str, ...]]:
+    """A name whose archive does not say how it is encoded, and a warning if that is a guess."""
+    if raw.isascii():
+        return raw.decode(), ()
+    name, is_guessed = decode_name(raw, code_page)
+    return name, (guessed_name_warning(code_page),) if is_guessed else ()
+
+
 def named_entry(raw: bytes, offset: int, size: int, code_page: str, **details: Any) -> Entry:
-    """An entry whose archive does not say how its name is encoded."""
-    name, guessed = decode_name(raw, code_page)
-    if guessed:
-        details["warnings"] = (f"{GUESSED_NAME} {code_page}, a guess that --encoding changes.",)
-    return Entry(name, offset, size, **details)
-
-
-GUESSED_NAME = "The name is not UTF-8 and was read as"
+    name, warnings = decoded_name(raw, code_page)
+    return Entry(name, offset, size, warnings=warnings, **details)
 
 
 class Members(NamedTuple):
@@ -111,23 +157,25 @@ class Members(NamedTuple):
     flat: bool = False  # members take the archive's place, not a folder of its name
     search_gaps: bool = True  # sounds may lie in the bytes that no entry owns
     unsearched: Sequence[tuple[int, int]] = ()  # but not in these ranges: pictures and the like
+    sounds: Sequence[Indexed] = ()  # for a bank that holds bare sounds beside whole files
 
 
 def members(data: View, entries: Sequence[Entry], end: int = 0, **details: Any) -> Members:
     """An archive that ends with its last member, or at `end` if that is later."""
-    ends = (e.offset + e.size for e in entries if e.size and not e.holder)
-    span = min(max(end, max(ends, default=0)), data.size)
+    ends = [each.offset + each.size for each in entries if each.size and not each.holder]
+    span = min(max([end, *ends]), data.size)
     return Members(entries, data.part(0, span), span, **details)
+
+
+def bad_entries(count: int) -> list[Remark]:
+    """For entries that make no sense, in a table whose other entries do."""
+    why = "the table gives no usable name or place for that; the bytes are still searched"
+    return [Code.MEMBERS_LEFT_OUT(counted(count, "member"), why)] if count else []
 
 
 def content(inside: View, span: int, **details: Any) -> Members:
     """A shell around one file, which is scanned under the shell's own name."""
     return Members([Entry("", 0, inside.size, **details)], inside, span, flat=True)
-
-
-def nothing(span: int, notice: str | None = None) -> Labels:
-    """Bytes that are recognised, and hold no sound that carver can get at."""
-    return Labels({}, span, [Remark("notice", notice)] if notice else ())
 
 
 class Indexed(NamedTuple):
@@ -154,7 +202,7 @@ def bank(
     data: View, context: Context, audios: Sequence[Audio], span: int, remarks: Sequence[Remark] = ()
 ) -> Index:
     """The sounds of one bank. Those with no name are numbered; a lone one takes the file's."""
-    source, offset = context.source, context.offset_of(data)
+    source, offset = context.source, context.offset
     stem = f"0x{offset:08x}" if offset else source.stem
     is_lone = len(audios) == 1 and not offset and not audios[0].name
     folder = () if is_lone else (source.name,)
@@ -169,5 +217,4 @@ def bank(
     return Index(sounds, min(span, data.size), remarks)
 
 
-Result: TypeAlias = Audio | Members | Index | Labels
-Parser: TypeAlias = Callable[[View, Context], Result]
+Result: TypeAlias = Audio | Members | Index | Labels | Opaque

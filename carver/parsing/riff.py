@@ -9,6 +9,7 @@ from carver.parsing import chunks, waveformat
 from carver.parsing.audio import loop_tags
 from carver.parsing.checks import require
 from carver.parsing.context import Context
+from carver.parsing.cursor import number_at
 from carver.parsing.layout import Layout
 from carver.sources.view import View
 
@@ -44,6 +45,13 @@ class Wave(NamedTuple):
             return {}
         sampler = SAMPLER.ordered(self.is_big_endian).read(chunk)
         return loop_tags(sampler.start, sampler.last + 1, frames) if sampler.loops else {}
+
+    def decoded_size(self) -> int:
+        """Of xWMA: the last value in its table of packets, which Wwise calls `seek`. Else 0."""
+        table = self.form.chunks.get(b"dpds") or self.form.chunks.get(b"seek")
+        if table is None or table.size < 4:
+            return 0
+        return number_at(table, table.size - 4, Int32ul, "decoded size", self.is_big_endian)
 
 
 def read_wave(data: View, context: Context, padded: bool = True) -> Wave:

@@ -56,6 +56,18 @@ def xma2(body: View, encoding: Encoding, frames: int) -> Audio:
     )
 
 
+def atrac3(body: View, encoding: Encoding, block_size: int) -> Audio:
+    """`block_size` is for one channel. Stereo at the smallest size is joint stereo."""
+    channels, rate = encoding.channels, encoding.sample_rate
+    frames = body.size // (block_size * channels) * 1024
+    _check(encoding, frames)
+    is_joint = channels == 2 and block_size == 0x60
+    extra = struct.pack("<HHIHHHH", 14, 1, 2048 * channels, is_joint, is_joint, 1, 0)
+    fields = (0x270, channels, rate, block_size * channels * rate // 1024, block_size * channels, 0)
+    made = header(b"WAVE", fields, body.size, extra)
+    return Audio(body, None, encoding._replace(codec="atrac3"), frames, ".at3", header=made)
+
+
 def _check(encoding: Encoding, frames: int) -> None:
     require_rate(encoding.sample_rate)
     require(1 <= encoding.channels <= 16, f"it declares {encoding.channels:,} channels")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from construct import Array, Bytes, Int16sl, Int16ul, Int32ul, this
+from construct import Array, Bytes, Int8ul, Int16sl, Int16ul, Int32ul, this
 
 from carver.codecs.catalog import MS_COEFFICIENTS
 from carver.model import Encoding
@@ -43,7 +43,7 @@ MS_EXTRA = Layout(
 MS_PAIRS = Layout(
     "MS ADPCM coefficients",
     "pairs" / Int16ul * "coefficient pairs",
-    "values" / Array(this.pairs * 2, Int16sl) * "two for each predictor",
+    "coefficients" / Array(this.pairs * 2, Int16sl) * "two for each predictor",
     longest=2 + 256 * 4,
 )
 EXTENSIBLE = Layout(
@@ -51,6 +51,17 @@ EXTENSIBLE = Layout(
     "details" / Bytes(8) * "size, valid bits and speaker mask",
     "tag" / Int16ul * "the real format tag",
     "guid" / Bytes(14) * "the rest of the format's GUID",
+)
+XMA2_EXTRA = Layout(
+    "XMA2 format",
+    "details" / Bytes(8) * "size, stream count and speaker mask",
+    "encoded_frames" / Int32ul * "samples a channel, with the encoder's padding",
+    "block_size" / Int32ul * "bytes",
+    "play_start" / Int32ul * "first frame to play",
+    "play_length" / Int32ul * "frames to play; 0 for all",
+    "loop_start" / Int32ul * "first frame of the loop",
+    "loop_length" / Int32ul * "frames in the loop",
+    "loops" / Int8ul * "0 if it does not loop",
 )
 _STANDARD_GUID = bytes.fromhex("000000001000800000aa00389b71")
 
@@ -95,5 +106,5 @@ def _coefficients(block: View) -> tuple[int, ...]:
         return ()
     pairs = MS_EXTRA.read(block, FORMAT.size).pairs
     require(pairs <= 256, f"it declares {pairs:,} coefficient pairs")
-    values = tuple(MS_PAIRS.read(block, FORMAT.size + 4)["values"])
+    values = tuple(MS_PAIRS.read(block, FORMAT.size + 4).coefficients)
     return () if values == MS_COEFFICIENTS else values
