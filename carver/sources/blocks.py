@@ -3,12 +3,14 @@
 import threading
 from array import array
 from bisect import bisect_right
-from collections.abc import Callable, Hashable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, NamedTuple
 
-from carver.errors import ReadError
+from carver.errors import DamagedError, TooLargeError
 from carver.sources import streams
-from carver.sources.view import DAMAGED, Derived, Memory, View
+from carver.sources.recipes import restorable
+from carver.sources.view import Derived, Memory, View
+from carver.workers.guard import entering_native_code
 
 LARGEST_BLOCK = 1 << 28
 _MEMORY = 16 << 20
@@ -39,6 +41,11 @@ class Blocks(Derived):
             self._methods.append(block.method)
         self.size = self._ends[-1]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        columns = (self._offsets.tobytes(), self._stored_sizes.tobytes(), self._ends.tobytes())
+        ways = tuple(dict.fromkeys(self._methods))
+        return _blocks, (self.base, *columns, ways, bytes(map(ways.index, self._methods)))
+
     @property
     def key(self) -> Hashable:
         return Blocks, self.base.key, self.size, len(self._methods), *self._offsets[:1]
@@ -53,7 +60,7 @@ class Blocks(Derived):
             else:
                 pieces.append(self.base.read(self._offsets[number] + within, length))
             if len(pieces[-1]) < length:
-                raise ReadError(DAMAGED)
+                raise DamagedError("a block does not expand")
             offset += length
             number += 1
         return b"".join(pieces)
@@ -64,13 +71,30 @@ class Blocks(Derived):
         if data is None:
             size = self._ends[number + 1] - self._ends[number]
             if max(size, self._stored_sizes[number]) > LARGEST_BLOCK:
-                raise ReadError("a compressed block is larger than the limit of 256 MiB")
+                raise TooLargeError("a compressed block is larger than the limit of 256 MiB")
+            entering_native_code()
             data = method(self.base.read(self._offsets[number], self._stored_sizes[number]), size)
             _recent.size += len(data)
             while recent and (_recent.size > _MEMORY or len(recent) > 256):
                 _recent.size -= len(recent.pop(next(iter(recent))))
         recent[key] = data
         return data
+
+
+@restorable
+def _blocks(
+    base: View,
+    offsets: bytes,
+    sizes: bytes,
+    ends: bytes,
+    ways: tuple[Method | None, ...],
+    uses: bytes,
+) -> Blocks:
+    store = Blocks(base, ())
+    store._offsets, store._stored_sizes = array("q", offsets), array("q", sizes)
+    store._ends, store._methods = array("q", ends), [ways[each] for each in uses]
+    store.size = store._ends[-1]
+    return store
 
 
 class _Recent(threading.local):
@@ -82,10 +106,22 @@ class _Recent(threading.local):
 _recent = _Recent()
 
 
+def back_to_back(
+    stored_sizes: Iterable[int], block_size: int, total: int, method: Method
+) -> Iterator[Block]:
+    """Blocks that each expand to `block_size` bytes, until `total` is reached."""
+    offset = 0
+    for stored_size in stored_sizes:
+        size = min(block_size, total)
+        yield Block(offset, stored_size, size, method)
+        offset, total = offset + stored_size, total - size
+
+
 def one_block(stored: View, size: int, method: Method) -> View:
     return Blocks(stored, [Block(0, stored.size, size, method)]).view()
 
 
+@restorable
 def lz4(stored: bytes, size: int) -> bytes:
     import cramjam
 
@@ -96,6 +132,7 @@ def lz4(stored: bytes, size: int) -> bytes:
         return b""
 
 
+@restorable
 def lz4_frame(stored: bytes, size: int) -> bytes:
     import cramjam
 
@@ -106,10 +143,12 @@ def lz4_frame(stored: bytes, size: int) -> bytes:
         return b""
 
 
+@restorable
 def zlib(stored: bytes, size: int) -> bytes:
     """With a zlib or a gzip header."""
     return streams.at_most(streams.zlib, Memory(stored).view(), size)
 
 
+@restorable
 def zstd(stored: bytes, size: int) -> bytes:
     return streams.at_most(streams.zstd, Memory(stored).view(), size)

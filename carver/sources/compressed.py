@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Hashable
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 from carver import progress
-from carver.errors import ReadError
-from carver.sources.view import DAMAGED, Derived, View
+from carver.errors import DamagedError
+from carver.sources.recipes import restorable
+from carver.sources.view import Derived, View
+from carver.workers.guard import entering_native_code
 
 _BLOCK = 1 << 18
 _BLOCKS_KEPT = 20  # a window of the search, and the headers that are read around it
@@ -30,6 +32,7 @@ class Expander(Protocol):
     def copy(self) -> Self: ...
 
 
+@restorable
 class Compressed(Derived):
     """The bytes that `base` expands to. `method` makes an Expander of it and its checksum."""
 
@@ -45,6 +48,9 @@ class Compressed(Derived):
         self.method = method
         self.checksum = checksum
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Compressed, (self.base, self.size, self.method, self.checksum)
+
     @property
     def key(self) -> Hashable:
         return self.base.key, self.size, self.method, self.checksum
@@ -52,6 +58,7 @@ class Compressed(Derived):
     def peek(self, offset: int, size: int) -> bytes:
         if offset:
             return self.read(offset, size)
+        entering_native_code()
         _recent.peeked, _recent.head = self, self.method(self).expand(size)
         return _recent.head
 
@@ -67,7 +74,7 @@ class Compressed(Derived):
             ]
         )
         if len(data) < size:
-            raise ReadError(DAMAGED)
+            raise DamagedError("a part does not expand")
         return data
 
     def verify(self) -> tuple[int, bool]:
@@ -79,6 +86,7 @@ class _Stream:
     """Recent blocks, and checkpoints from which a read behind the cursor starts again."""
 
     def __init__(self, store: Compressed) -> None:
+        entering_native_code()
         self._size = store.size
         self._count = -(-store.size // _BLOCK)
         self._spacing = max(4, self._count // _CHECKPOINTS)

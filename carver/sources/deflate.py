@@ -1,13 +1,17 @@
 """Deflate: bare as ZIP has it, or inside zlib's own header."""
 
 import copy
+from contextlib import suppress
+from itertools import chain
 from typing import Any, Self
 
 from carver.sources.compressed import Compressed
+from carver.sources.recipes import restorable
 
 _FEED = 1 << 15
 
 
+@restorable
 class Inflater:
     _WINDOW = -15
 
@@ -18,6 +22,7 @@ class Inflater:
         self._store = store
         self._zlib = self._library.decompressobj(self._WINDOW)
         self._position = 0
+        self._made = 0
         self._checksum = 0
         self._ended = False
 
@@ -38,16 +43,32 @@ class Inflater:
                 self._position += len(packed)
             try:
                 piece = self._zlib.decompress(packed, size)
+                self._ended = self._zlib.eof or not (piece or packed)
             except self._library.error:
-                self._ended = True
-                break
-            self._ended = self._zlib.eof or not (piece or packed)
+                piece, self._ended = self._before_fault(len(packed))[:size], True
+            self._made += len(piece)
             self._checksum = self._library.crc32(piece, self._checksum)
             pieces.append(piece)
             size -= len(piece)
         return b"".join(pieces)
 
+    def _before_fault(self, last_feed: int) -> bytes:
+        """zlib drops the good bytes of a call that fails, so that feed is given byte by byte."""
+        zlib, good_end = self._library.decompressobj(self._WINDOW), self._position - last_feed
+        feeds = chain(
+            self._store.base.part(0, good_end).pieces(1 << 12),
+            (bytes([byte]) for byte in self._store.base.read(good_end, last_feed)),
+        )
+        saved, skipped = bytearray(), self._made
+        with suppress(self._library.error):
+            for feed in feeds:
+                piece = zlib.decompress(feed)
+                saved += piece[skipped:]
+                skipped = max(skipped - len(piece), 0)
+        return bytes(saved)
 
+
+@restorable
 class ZlibInflater(Inflater):
     _WINDOW = 15
 

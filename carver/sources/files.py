@@ -9,6 +9,7 @@ import threading
 from collections.abc import Hashable
 
 from carver.errors import ReadError, cause
+from carver.sources.recipes import restorable
 from carver.sources.view import Store
 
 _MOST_OPEN = 4
@@ -19,7 +20,7 @@ _CHANGED = "the file changed while carver was using it; run again once it is at 
 
 class _OpenFiles(threading.local):
     def __init__(self) -> None:
-        self.descriptors: dict[Hashable, int] = {}
+        self.descriptors: dict[tuple[str, int, int], int] = {}
 
 
 _open = _OpenFiles()
@@ -32,6 +33,15 @@ def close_files() -> None:
         os.close(descriptors.popitem()[1])
 
 
+def require_unchanged() -> None:
+    """After a copy: a file that was written to meanwhile may have given a mix of two versions."""
+    for key, descriptor in list(_open.descriptors.items()):
+        status = os.fstat(descriptor)
+        if (status.st_size, status.st_mtime_ns) != key[1:]:
+            os.close(_open.descriptors.pop(key))
+            raise ReadError(_CHANGED)
+
+
 if sys.platform == "win32":
 
     def _read_at(descriptor: int, size: int, offset: int, /) -> bytes:
@@ -42,6 +52,7 @@ else:
     _read_at = os.pread
 
 
+@restorable
 class DiskFile(Store):
     """A file as it was when found. Reading fails if its size or time has changed since."""
 

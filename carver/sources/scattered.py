@@ -4,7 +4,9 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import accumulate
+from typing import Any
 
+from carver.sources.recipes import restorable
 from carver.sources.view import Derived, Memory, View
 
 _NEAR = 4  # ranges are fetched in one read if that is at most this many times their size
@@ -23,6 +25,9 @@ class Joined(Derived):
             self._starts.append(start)
             self._ends.append(self._ends[-1] + size)
         self.size = self._ends[-1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _joined, (self.base, self._starts.tobytes(), self._ends.tobytes())
 
     @property
     def key(self) -> Hashable:
@@ -47,6 +52,15 @@ class Joined(Derived):
         return b"".join([raw[at - first : at - first + length] for at, length in ranges])
 
 
+@restorable
+def _joined(base: View, starts: bytes, ends: bytes) -> Joined:
+    store = Joined(base, ())
+    store._starts, store._ends = array("q", starts), array("q", ends)
+    store.size = store._ends[-1]
+    return store
+
+
+@restorable
 class Chain(Derived):
     """Views, one after another. The largest stands for the whole in the file on disk."""
 
@@ -57,6 +71,9 @@ class Chain(Derived):
         self._ends = [0, *accumulate(view.size for view in views)]
         self.base = max(views, key=lambda view: (type(view.store) is not Memory, view.size))
         self.size = self._ends[-1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Chain, (tuple(self._views),)
 
     @property
     def key(self) -> Hashable:
@@ -84,6 +101,7 @@ def join(whole: View, ranges: Sequence[tuple[int, int]], prefix: bytes = b"") ->
     return chain(prefix, joined) if prefix else joined
 
 
+@restorable
 class Sectors(Derived):
     """From each `stride` bytes, the `kept` that follow the first `skip`."""
 
@@ -96,6 +114,9 @@ class Sectors(Derived):
         self._kept = kept
         whole, rest = divmod(base.size, stride)
         self.size = whole * kept + min(max(rest - skip, 0), kept)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sectors, (self.base, self._stride, self._skip, self._kept)
 
     @property
     def key(self) -> Hashable:
@@ -116,6 +137,7 @@ class Sectors(Derived):
         return sector * self._stride + self._skip + within
 
 
+@restorable
 class Interleaved(Derived):
     """Channels that are stored one after another, made to take turns by `unit` bytes."""
 
@@ -126,6 +148,9 @@ class Interleaved(Derived):
         self._channels = channels
         self._unit = unit
         self.size = base.size // channels // unit * unit * channels
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Interleaved, (self.base, self._channels, self._unit)
 
     @property
     def key(self) -> Hashable:

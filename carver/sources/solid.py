@@ -1,122 +1,226 @@
-"""A stream that cannot be entered midway. It expands once, and what has passed is kept."""
+"""A stream that cannot be entered midway. It is expanded once in a run, into a spool."""
 
 from __future__ import annotations
 
+import hashlib
 import os
 import threading
-import weakref
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from carver import progress
-from carver.errors import ReadError, cause
-from carver.sources.streams import Method
-from carver.sources.view import DAMAGED, Derived, View
+from carver.errors import DamagedError, TooLargeError
+from carver.problems import Remark, remark_of
+from carver.sources import spool_folder
+from carver.sources.recipes import Book, restorable
+from carver.sources.streams import Method, Pieces
+from carver.sources.view import Derived, View
 
-_IN_MEMORY = 8 << 20  # more goes to a temporary file that has no name
-_MOST_SPOOLS = 6
+_IN_MEMORY = 1 << 20  # expanding so little again costs less than a file would
+_ALL_IN_MEMORY = 32 << 20
+_MOST_UNDER_WAY = 4  # decompressors, each with its dictionary
+_MOST_OPEN = 2  # files that are only read; opening one again is cheap
 
 
+@restorable
 class Solid(Derived):
-    __slots__ = ("_method",)
+    __slots__ = ("method",)
 
     is_packed = True
 
     def __init__(self, base: View, size: int, method: Method) -> None:
         self.base = base
         self.size = size
-        self._method = method
+        self.method = method
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solid, (self.base, self.size, self.method)
 
     @property
     def key(self) -> Hashable:
-        return self.base.key, self._method
+        return self.base.key, self.method
 
     @property
     def solid(self) -> Hashable:
         return self.base.store.solid or self.key
 
     def read(self, offset: int, size: int) -> bytes:
-        return _spool(self).read(offset, size)
+        return _spools.of(self).read(offset, size)
 
 
 class Measured(NamedTuple):
     data: View
     consumed: int | None  # stored bytes; None unless the stream came to its end
-    fault: str | None
+    fault: Remark | None
 
 
 def measure(stored: View, method: Method, most: int) -> Measured:
     """Expand a stream that does not state its size. It stops a little past `most` bytes."""
     store = Solid(stored, 0, method)
-    spool = _spool(store)
+    spool = _spools.of(store)
     with spool.lock:
-        spool.reach(most + 1)
-    store.size = spool.size
-    return Measured(store.view(), spool.consumed, spool.fault)
+        spool.expand_to(most + 1)
+        store.size = spool.made
+        fault = remark_of(spool.fault) if spool.fault else None
+        return Measured(store.view(), spool.consumed, fault)
 
 
 class _Spool:
+    """What a stream has given so far: in memory while that is little, and then in a file.
+
+    Every process of a run finds the file by the same name. They need no lock between them,
+    because each can only write the same bytes to the same places.
+    """
+
     def __init__(self, store: Solid) -> None:
-        import tempfile
-
-        self.lock = threading.Lock()
-        self.size = 0
+        self.lock = threading.RLock()
+        self.made = 0  # by this process's decompressor
         self.consumed: int | None = None
-        self.fault: str | None = None
-        self._pieces = store._method(store.base)
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
+        self.fault: DamagedError | TooLargeError | None = None
+        self.memory = bytearray()
+        self.name: str | None = None
+        self._store = store
+        self._pieces: Pieces | None = None
+        self._file: spool_folder.SpoolFile | None = None
+        if store.size > _IN_MEMORY:
+            self._open_file()
 
-    def reach(self, end: int) -> None:
-        while self.size < end and self.consumed is None and not self.fault:
+    @property
+    def is_under_way(self) -> bool:
+        return self._pieces is not None
+
+    def expand_to(self, end: int) -> None:
+        while self.made < end and self.consumed is None and not self.fault:
+            if self._pieces is None:
+                self._pieces, self.made = self._store.method(self._store.base), 0
             try:
-                piece = next(self._pieces)
-                self._file.seek(self.size)
-                self._file.write(piece)
-                self._file.flush()
-                self.size += len(piece)
+                self._keep(next(self._pieces))
             except StopIteration as finished:
-                self.consumed = finished.value or 0
-            except ReadError as error:
-                self.fault = str(error)
-            except OSError as error:
-                self.fault = f"it cannot be expanded in the temporary folder ({cause(error)})"
+                self._pieces, self.consumed = None, finished.value or 0
+            except (DamagedError, TooLargeError) as error:
+                self._pieces, self.fault = None, error.with_traceback(None)
+            except BaseException:  # such as a full disk, which the next read may not meet
+                self._pieces, self.made = None, 0
+                raise
             progress.advance(0)
 
     def read(self, offset: int, size: int) -> bytes:
         with self.lock:
-            self.reach(offset + size)
-            if self.size < offset + size:
-                raise ReadError(self.fault or DAMAGED)
-            self._file.seek(offset)
-            return self._file.read(size)
+            if len(found := self._kept(offset, size)) < size:
+                self.expand_to(offset + size)
+                found = self._kept(offset, size)
+        if len(found) < size:
+            raise (
+                type(self.fault)(*self.fault.args) if self.fault else DamagedError("it ends early")
+            )
+        return found
+
+    def _kept(self, offset: int, size: int) -> bytes:
+        if self._file:
+            return self._file.read(offset, size)
+        return bytes(self.memory[offset : offset + size])
+
+    def _keep(self, piece: bytes) -> None:
+        if not self._file and self.made + len(piece) > _IN_MEMORY:
+            self._open_file()
+        if self._file:
+            self._file.write(self.made, piece)
+        else:
+            self.memory[self.made : self.made + len(piece)] = piece
+        self.made += len(piece)
+
+    def _open_file(self) -> None:
+        book = Book()
+        recipe = repr((book.flatten((self._store.base, self._store.method)), book.recipes))
+        self.name = hashlib.sha256(recipe.encode(errors="replace")).hexdigest()[:32]
+        _spools.opened(self._store.key, self.name)
+        self._file = spool_folder.SpoolFile(self.name)
+        self._file.write(0, bytes(self.memory))
+        self.memory = bytearray()
 
 
-_spools: dict[Hashable, _Spool] = {}
-_inherited: list[_Spool] = []
-_lock = threading.Lock()
+class _Spools:
+    """The spools that this process used last. A dropped one leaves its file for the next read."""
+
+    def __init__(self) -> None:
+        self.names: dict[Hashable, str] = {}  # of the files opened since `finish_file`
+        self.wanted: dict[Hashable, int] = {}  # how far each stream will be read again
+        self._lock = threading.RLock()
+        self._by_key: dict[Hashable, _Spool] = {}
+        self._added = 0
+
+    def of(self, store: Solid) -> _Spool:
+        key = store.key
+        with self._lock:
+            spool = self._by_key.pop(key, None)
+            if spool is None:
+                self._added += 1
+                if self._added % 8 == 0:
+                    self._trim()
+                spool = _Spool(store)
+            self._by_key[key] = spool
+        return spool
+
+    def opened(self, key: Hashable, name: str) -> None:
+        with self._lock:
+            self.names[key] = name
+            self._trim()
+
+    def clear(self) -> None:
+        with self._lock:
+            self._by_key.clear()
+
+    def _trim(self) -> None:
+        size = under_way = files = 0
+        for key, spool in reversed(list(self._by_key.items())):
+            size += len(spool.memory) + (1 << 17)
+            is_dropped = size > _ALL_IN_MEMORY
+            if spool.is_under_way:
+                under_way += 1
+                is_dropped = is_dropped or under_way > _MOST_UNDER_WAY
+            elif spool.name:
+                files += 1
+                is_dropped = is_dropped or files >= _MOST_OPEN
+            if is_dropped:
+                del self._by_key[key]
 
 
-def _spool(store: Solid) -> _Spool:
-    key = store.key
-    with _lock:
-        spool = _spools.pop(key) if key in _spools else _Spool(store)
-        _spools[key] = spool
-        if len(_spools) > _MOST_SPOOLS:
-            del _spools[next(iter(_spools))]
-    return spool
+_spools = _Spools()
+
+
+def keep_for_later(view: View) -> None:
+    """Note that this run will read these bytes again, after their file has been scanned."""
+    while isinstance(store := view.store, Derived):
+        if isinstance(store, Solid):
+            key = store.key
+            _spools.wanted[key] = max(_spools.wanted.get(key, 0), view.start + view.size)
+            return
+        view = store.base
+
+
+def finish_file() -> None:
+    """A file on disk has been scanned. Its spools are cut to what is still wanted."""
+    if _spools.names:
+        _spools.clear()
+        for key, name in _spools.names.items():
+            spool_folder.shorten(name, _spools.wanted.get(key, 0))
+        _spools.names.clear()
+    _spools.wanted.clear()
 
 
 def release_spools() -> None:
-    with _lock:
-        _spools.clear()
-
-
-def _disown() -> None:
-    """A child shares its parent's file positions, so it must neither use nor close these."""
-    _inherited.extend(_spools.values())
+    """In a worker, this only lets go of the files."""
     _spools.clear()
+    _spools.names.clear()
+    _spools.wanted.clear()
+    spool_folder.remove_all()
+
+
+def _start_afresh() -> None:
+    """A child shares its parent's file positions and locks, so it must not use them."""
+    global _spools
+    _spools = _Spools()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_disown)
+    os.register_at_fork(after_in_child=_start_afresh)

@@ -15,6 +15,16 @@ from carver.text import split_extension
 T = TypeVar("T")
 
 
+class Budget:
+    """What has been expanded from one file on disk, whose size limits that."""
+
+    __slots__ = ("disk_size", "spent")
+
+    def __init__(self, disk_size: float) -> None:
+        self.disk_size = disk_size
+        self.spent = 0
+
+
 class Source(NamedTuple):
     """A file on disk or a member of an archive."""
 
@@ -25,6 +35,7 @@ class Source(NamedTuple):
     name: str
     folder: Folder
     disk_size: float  # its share of the file on disk, which limits what it may expand to
+    budget: Budget
     depth: int = 0
     within: tuple[str, ...] = ()  # the formats of the archives around it
     in_game_archive: bool = False
@@ -83,10 +94,28 @@ class Folder(ABC):
         return folder.find(name) if folder else None
 
     def with_stem(self, stem: str) -> list[Source]:
-        return self._open_all(self._by_stem.get(stem.lower(), []))
+        return self._open_all(self.names_with_stem(stem.lower()))
 
     def with_extension(self, *extensions: str) -> list[Source]:
-        return self._open_all([n for n in self._sorted if n.lower().endswith(extensions)])
+        return self._open_all(self.names_ending(extensions))
+
+    def unscanned(self, extension: str) -> list[Source]:
+        """The files with this extension that the scan does not visit."""
+
+        def look() -> list[Source]:
+            names = self.names_ending((extension,))
+            return self._open_all([name for name in names if not self.is_scanned(name)])
+
+        return self.remember(("unscanned", extension), look)
+
+    def names_with_stem(self, lower_stem: str) -> list[str]:
+        return self._by_stem.get(lower_stem, [])
+
+    def names_ending(self, endings: tuple[str, ...]) -> list[str]:
+        def look() -> list[str]:
+            return [name for name in self._sorted if name.lower().endswith(endings)]
+
+        return self.remember(endings, look)
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Work something out once for all the files of this folder."""
@@ -95,7 +124,7 @@ class Folder(ABC):
         return cast(T, self._memory[key])
 
     def _spellings(self, name: str) -> list[str]:
-        alike = self._by_stem.get(split_extension(name.lower())[0], [])
+        alike = self.names_with_stem(split_extension(name.lower())[0])
         return [name] if name in alike else [each for each in alike if each.lower() == name.lower()]
 
     @cached_property

@@ -5,12 +5,16 @@ from collections.abc import Callable, Generator
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-from carver.errors import ReadError
-from carver.sources.view import DAMAGED, View
+from carver.errors import DamagedError, TooLargeError
+from carver.sources.recipes import restorable
+from carver.sources.view import View
+from carver.workers.guard import entering_native_code
 
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _FEED = 1 << 16
-_PIECE = 1 << 20
-_MOST_MEMORY = 1 << 28  # for a dictionary that the stream asks for
+_FIRST_PIECE, _LARGEST_PIECE = 1 << 14, 1 << 20
+_WINDOW_BITS = 28  # a stream may ask for a dictionary of up to 256 MiB
+_TOO_LARGE = "it needs a dictionary above the limit of 256 MiB; unpack it with its own tool first"
 
 Pieces: TypeAlias = Generator[bytes, None, int]
 Method: TypeAlias = Callable[[View], Pieces]
@@ -18,22 +22,51 @@ Method: TypeAlias = Callable[[View], Pieces]
 
 def _drain(data: View, new: Callable[[], Any], fault: Any, magic: bytes) -> Pieces:
     """Streams that begin with `magic` may follow each other, as parallel compressors write."""
+    entering_native_code()
     position = 0
     while True:
-        expander = new()
-        while not expander.eof:
-            packed = data.read(position, _FEED) if expander.needs_input else b""
-            position += len(packed)
-            try:
-                piece = expander.decompress(packed, _PIECE)
-            except fault as error:
-                raise ReadError(DAMAGED) from error
-            if not (piece or packed or expander.eof) and position >= data.size:
-                raise ReadError("the compressed data ends early; get a fresh copy")
-            yield piece
-        position -= len(expander.unused_data)
-        if not magic or data.read(position, len(magic)) != magic:
+        position = yield from _one_stream(data, position, new, fault)
+        if magic == ZSTD_MAGIC:
+            position = after_skippable(data, position)
+        if data.read(position, len(magic)) != magic:
             return position
+
+
+def _one_stream(data: View, start: int, new: Callable[[], Any], fault: Any) -> Pieces:
+    """A library that meets a fault drops the good bytes of the same call.
+
+    To save those, the stream is run again, with smaller feeds from the place of the fault on.
+    """
+    given, careful_from = 0, start
+    for feed in (_FEED, 256, 1):
+        expander, position, fed_at, made, most = new(), start, start, 0, _FIRST_PIECE
+        try:
+            while not expander.eof:
+                packed = b""
+                if expander.needs_input:
+                    size = feed if position >= careful_from else min(_FEED, careful_from - position)
+                    fed_at, packed = position, data.read(position, size)
+                    position += len(packed)
+                piece = expander.decompress(packed, most)
+                if not (piece or packed or expander.eof) and position >= data.size:
+                    raise DamagedError("it ends early")
+                made, most = made + len(piece), min(most * 2, _LARGEST_PIECE)
+                if made > given:
+                    yield piece[len(piece) - (made - given) :]
+                    given = made
+            return position - len(expander.unused_data)
+        except fault as error:
+            if "memory" in str(error).lower():  # the libraries have no error class for this
+                raise TooLargeError(_TOO_LARGE) from error
+            careful_from = fed_at
+    raise DamagedError("a part does not expand, or its checksum is wrong")
+
+
+def after_skippable(data: View, position: int) -> int:
+    """zstd allows frames of other data before, between and after its own. pzstd writes them."""
+    while len(head := data.read(position, 8)) == 8 and head[0] >> 4 == 5 and head[1:4] == b"*M\x18":
+        position = min(position + 8 + int.from_bytes(head[4:], "little"), data.size)
+    return position
 
 
 class _Zlib:
@@ -52,6 +85,7 @@ class _Zlib:
         return piece
 
 
+@restorable
 def zlib(data: View) -> Pieces:
     """With a zlib or a gzip header."""
     from zlib_ng import zlib_ng
@@ -59,44 +93,53 @@ def zlib(data: View) -> Pieces:
     return _drain(data, _Zlib, zlib_ng.error, b"\x1f\x8b\x08")
 
 
+@restorable
 def bzip2(data: View) -> Pieces:
     import bz2
 
     return _drain(data, bz2.BZ2Decompressor, OSError, b"BZh")
 
 
+@restorable
 def xz(data: View) -> Pieces:
     """Also the older .lzma form."""
     import lzma
 
     def new() -> Any:
-        return lzma.LZMADecompressor(memlimit=_MOST_MEMORY)
+        return lzma.LZMADecompressor(memlimit=(1 << _WINDOW_BITS) + (1 << 20))
 
     return _drain(data, new, lzma.LZMAError, b"\xfd7zXZ\0")
 
 
+@restorable
 def zstd(data: View) -> Pieces:
     if sys.version_info >= (3, 14):
         from compression import zstd as library
     else:
         from backports import zstd as library
 
-    return _drain(data, library.ZstdDecompressor, library.ZstdError, b"\x28\xb5\x2f\xfd")
+    def new() -> Any:
+        options = {library.DecompressionParameter.window_log_max: _WINDOW_BITS}
+        return library.ZstdDecompressor(options=options)  # type: ignore[arg-type]
+
+    return _drain(data, new, library.ZstdError, ZSTD_MAGIC)
 
 
+@restorable
 def brotli(data: View) -> Pieces:
     import brotli as library
 
+    entering_native_code()
     expander, position = library.Decompressor(), 0
     while not expander.is_finished():
         packed = data.read(position, _FEED) if expander.can_accept_more_data() else b""
         position += len(packed)
         try:
-            piece = expander.process(packed, output_buffer_limit=_PIECE)
+            piece = expander.process(packed, output_buffer_limit=_LARGEST_PIECE)
         except library.error as error:
-            raise ReadError(DAMAGED) from error
+            raise DamagedError("a part does not expand") from error
         if not (piece or packed or expander.is_finished()) and position >= data.size:
-            raise ReadError("the compressed data ends early; get a fresh copy")
+            raise DamagedError("it ends early")
         yield piece
     return position
 
@@ -104,7 +147,7 @@ def brotli(data: View) -> Pieces:
 def at_most(method: Method, data: View, size: int) -> bytes:
     """The first `size` bytes; fewer if the stream ends or breaks."""
     out = bytearray()
-    with suppress(ReadError):
+    with suppress(DamagedError):
         for piece in method(data):
             out += piece
             if len(out) >= size:

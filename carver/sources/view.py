@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
 
 from carver.errors import ReadError
+from carver.sources.recipes import Shared, restorable
 
 CHUNK_SIZE = 1 << 18
-DAMAGED = "the compressed data is damaged; get a fresh copy"
 
 
-class Store(ABC):
+class Store(Shared, ABC):
     """A run of bytes. Stores hold nothing open, so they can be kept and sent between processes."""
 
     __slots__ = ()
@@ -58,6 +59,7 @@ class Store(ABC):
         return None
 
 
+@restorable
 class View:
     """A half-open range of a store. No read leaves the range."""
 
@@ -147,6 +149,7 @@ class _Nowhere(Store):
         return 0, 0
 
 
+@restorable
 class Memory(_Nowhere):
     """Bytes that carver made, such as a header, or has expanded for a moment."""
 
@@ -156,6 +159,9 @@ class Memory(_Nowhere):
         self._raw = raw
         self.size = len(raw)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Memory, (self._raw,)
+
     @property
     def key(self) -> Hashable:
         return self._raw
@@ -164,6 +170,7 @@ class Memory(_Nowhere):
         return self._raw[offset : offset + size]
 
 
+@restorable
 class Absent(_Nowhere):
     """Stands for bytes that an index lists in a file that is not there."""
 
@@ -171,6 +178,9 @@ class Absent(_Nowhere):
 
     def __init__(self, name: str) -> None:
         self._name = name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Absent, (self._name,)
 
     @property
     def key(self) -> Hashable:

@@ -6,7 +6,7 @@ import os
 from carver.sources.view import View
 
 
-class Reader(io.RawIOBase):
+class ViewFile(io.RawIOBase):
     """An exception cannot cross a library's callbacks, so it waits here until `close`."""
 
     def __init__(self, data: View) -> None:

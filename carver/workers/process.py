@@ -35,6 +35,25 @@ class WorkerDiedError(Exception):
     pass
 
 
+class _Run:
+    """A process and its workers. They find the files that they share by its name."""
+
+    has_name = False
+    _name = ""
+
+    @property
+    def name(self) -> str:
+        if not self.has_name:
+            self.adopt(f"{os.getpid()}-{os.urandom(8).hex()}")
+        return self._name
+
+    def adopt(self, name: str) -> None:
+        self._name, self.has_name = name, True
+
+
+RUN = _Run()
+
+
 def may_die() -> bool:
     """Whether this process is a worker, whose death costs only its task."""
     return _is_worker

@@ -1,0 +1,109 @@
+"""Turns views, and the things that they are made with, into plain data and back.
+
+Plain data can pass between processes and lie in the scan index. Restoring it calls only classes
+and functions that carver has marked as `restorable`, which is why it is no pickle.
+"""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias, TypeVar
+
+from carver.errors import ReadError
+from carver.problems import Code, Remark
+
+T = TypeVar("T", bound=Callable[..., Any])
+
+# A list stands for a call: the name of what is called, and then its arguments.
+Plain: TypeAlias = Any
+
+_NAMED, _PARTIAL, _SHARED, _CODE = "named", "partial", "shared", "code"
+_ATOMS = frozenset({int, str, bytes, bool, float, dict, type(None)})  # a dict holds only tags
+_by_name: dict[str, Callable[..., Any]] = {}
+_names: dict[object, str] = {}
+
+
+class Shared:
+    """Many sounds may refer to one such object, so a book writes it down once."""
+
+    __slots__ = ()
+
+
+def restorable(maker: T) -> T:
+    """Allow recipes to refer to a function, a NamedTuple or a class with a `__reduce__`."""
+    name = f"{maker.__module__}:{maker.__qualname__}"
+    _by_name[name], _names[maker] = maker, name
+    return maker
+
+
+class Book:
+    """The recipes of shared objects, which other recipes refer to by number."""
+
+    def __init__(self, recipes: list[Plain] | None = None) -> None:
+        self.recipes = [] if recipes is None else recipes
+        self._numbers: dict[int, int] = {}  # by the object's id
+        self._objects: dict[int, Any] = {}  # by number; holding them keeps the ids apart
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Book, (self.recipes,)
+
+    def number_of(self, value: object) -> int:
+        number = self._numbers.get(id(value))
+        if number is None:
+            self.recipes.append(self._call_for(value))
+            number = self._numbers[id(value)] = len(self.recipes) - 1
+            self._objects[number] = value
+        return number
+
+    def object_at(self, number: int) -> Any:
+        if number not in self._objects:
+            self._objects[number] = self.restore(self.recipes[number])
+        return self._objects[number]
+
+    def flatten(self, value: object) -> Plain:
+        kind = type(value)
+        if kind in _ATOMS:
+            return value
+        if isinstance(value, Shared):
+            return [_SHARED, self.number_of(value)]
+        if isinstance(value, tuple) and kind not in _names and kind is not Remark:
+            return tuple([each if type(each) in _ATOMS else self.flatten(each) for each in value])
+        return self._call_for(value)
+
+    def restore(self, plain: Plain) -> Any:
+        kind = type(plain)
+        if kind is tuple:
+            return tuple([each if type(each) in _ATOMS else self.restore(each) for each in plain])
+        if kind is not list:
+            return plain
+        name = plain[0]
+        if name == _SHARED:
+            return self.object_at(plain[1])
+        if name == _NAMED:
+            return _find(plain[1])
+        arguments = self.restore(tuple(plain[1:]))
+        if name == _CODE:
+            return Code[arguments[0]](*arguments[1:])
+        return partial(*arguments) if name == _PARTIAL else _find(name)(*arguments)
+
+    def _call_for(self, value: object) -> Plain:
+        if isinstance(value, Remark):
+            return [_CODE, value.code.name, *value.arguments]
+        if isinstance(value, tuple):
+            return [_names[type(value)], *self.flatten(tuple(value))]
+        if isinstance(value, partial):
+            return [_PARTIAL, *self.flatten((value.func, *value.args))]
+        if callable(value):
+            return [_NAMED, _names[value]]
+        call: Any = value.__reduce__()
+        return [_names[call[0]], *self.flatten(call[1])]
+
+
+def _find(name: str) -> Callable[..., Any]:
+    if name not in _by_name and name.startswith("carver."):
+        importlib.import_module(name.partition(":")[0])
+    if name not in _by_name:
+        raise ReadError("it was scanned by another version of carver; scan it again")
+    return _by_name[name]
