@@ -1,4 +1,7 @@
-"""Wwise's Vorbis, whose headers and packets are stripped of all that the engine can assume."""
+"""Wwise's Vorbis, whose headers and packets are stripped of all that the engine can assume.
+
+vgmstream describes the three generations of its `vorb` data in src/meta/wwise.c.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +12,14 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import islice
 
+from construct import Bytes, Int8ul, Int16ul, Int32ul
+
 from carver.errors import DecodeError
 from carver.parsing import ogg_pages, riff
 from carver.parsing.audio import Audio, Rewrap, undecodable
 from carver.parsing.checks import require
-from carver.parsing.layout import number_at, numbers_at
+from carver.parsing.cursor import Cursor, number_at
+from carver.parsing.layout import Layout
 from carver.parsing.rewrapping import Framing, VorbisPackets
 from carver.sources.view import Memory, View
 from carver.workers.isolation import isolated
@@ -25,39 +31,74 @@ _NO_LIBRARY = "Wwise's Vorbis needs the package wem2ogg, which this platform lac
 _SURROUND = "Its channels are in Wwise's order, so a player may swap the centre and the sides."
 
 
-def describe(audio: Audio, wave: riff.Wave, order: str) -> Audio:
+VORB = Layout(
+    "Vorbis data",
+    "frames" / Int32ul * "samples a channel",
+    "loop" / Bytes(12) * "where the loop's packets lie",
+    "setup_at" / Int32ul * "offset of the setup in the data",
+    "audio_at" / Int32ul * "offset of the first packet in the data",
+)
+OLD_VORB = Layout(
+    "vorb chunk",
+    "frames" / Int32ul * "samples a channel",
+    "loop" / Bytes(20) * "where the loop's packets lie",
+    "setup_at" / Int32ul * "offset of the setup in the data",
+    "audio_at" / Int32ul * "offset of the first packet in the data",
+)
+BLOCKS = Layout(
+    "Vorbis block sizes",
+    "limits" / Bytes(16) * "largest packet, memory needed and the setup's id",
+    "short" / Int8ul * "as a power of two",
+    "long" / Int8ul * "as a power of two",
+)
+
+
+def metadata_size(wave: riff.Wave) -> int:
+    """Gears of War 4 and 5 put data of their own before the audio, and say so in a chunk."""
+    chunk = wave.form.chunks.get(b"meta")
+    if chunk is None or chunk.size < 8:
+        return 0
+    return number_at(chunk, 4, Int32ul, "metadata size", wave.is_big_endian)
+
+
+def describe(audio: Audio, wave: riff.Wave) -> Audio:
     block, body = wave.form.chunks.get(b"vorb") or wave.format.part(_IN_FORMAT), wave.body
-    frames = number_at(block, 0, f"{order}I")
-    require(frames, "it declares no length")
-    audio = audio._replace(encoding=audio.encoding._replace(codec="vorbis"), frames=frames)
-    if audio.encoding.channels > 2:
-        audio = audio._replace(warnings=(*audio.warnings, _SURROUND))
+    is_big = wave.is_big_endian
     is_old = b"vorb" in wave.form.chunks and block.size in (*_WITH_POSITIONS, *_WITH_HEADERS)
-    setup_at, audio_at = numbers_at(block, 0x18 if is_old else 0x10, f"{order}II")
-    require(setup_at < audio_at < body.size, "no audio follows its setup")
-    audio = audio._replace(payload=body.part(audio_at))
+    cursor = Cursor(block, 0, is_big)
+    vorb = cursor.read(OLD_VORB if is_old else VORB)
+    require(vorb.frames, "it declares no length")
+    setup_at = vorb.setup_at + metadata_size(wave)
+    require(setup_at < vorb.audio_at < body.size, "no audio follows its setup")
+    channels = audio.encoding.channels
+    audio = audio._replace(
+        encoding=audio.encoding._replace(codec="vorbis"),
+        frames=vorb.frames,
+        payload=body.part(vorb.audio_at),
+        warnings=(*audio.warnings, _SURROUND) if channels > 2 else audio.warnings,
+    )
     if is_old and block.size in _WITH_HEADERS:
-        return audio._replace(rewrap=_standard(body.part(setup_at), order))
-    short, long = numbers_at(block, 0x30 if is_old else 0x28, "BB")
-    require(6 <= short <= long <= 13, "its block sizes are impossible")
-    framing = (6 if is_old else 2, 2, wave.is_big_endian, False)
-    setup = body.read(setup_at + framing[0], number_at(body, setup_at, f"{order}H"))
+        return audio._replace(rewrap=_standard(body.part(setup_at), is_big))
+    blocks = cursor.read(BLOCKS)
+    require(6 <= blocks.short <= blocks.long <= 13, "its block sizes are impossible")
+    framing = (6 if is_old else 2, 2, is_big, False)
+    size = number_at(body, setup_at, Int16ul, "setup size", is_big)
     if not _has_library():
         return undecodable(audio, _NO_LIBRARY)
-    return audio._replace(
-        rewrap=_shared(Stripped(setup, audio.encoding.channels, short, long, framing))
-    )
+    setup = body.read(setup_at + framing[0], size)
+    return audio._replace(rewrap=_stripped(setup, channels, blocks.short, blocks.long, framing))
 
 
-def _standard(headers: View, order: str) -> VorbisPackets:
+def _standard(headers: View, is_big_endian: bool) -> VorbisPackets:
     """The oldest files keep all three headers."""
-    packets, position = [], 0
+    cursor, packets = Cursor(headers, 0, is_big_endian), []
     for _ in range(3):
-        size = number_at(headers, position, f"{order}I")
-        packets.append(headers.read(position + 8, min(size, 1 << 16)))
-        position += 8 + size
+        size = cursor.number(Int32ul, "packet size")
+        cursor.skip(4, "packet position")
+        packets.append(headers.read(cursor.position, min(size, 1 << 16)))
+        cursor.position += size
     require(len(packets[0]) >= 30 and packets[2].startswith(b"\5vorbis"), "its headers are damaged")
-    return VorbisPackets(packets[2], packets[0][28], (8, 4, order == ">", False))
+    return VorbisPackets(packets[2], packets[0][28], (8, 4, is_big_endian, False))
 
 
 @cache
@@ -68,9 +109,9 @@ def _has_library() -> bool:
 
 
 @lru_cache(maxsize=256)
-def _shared(rewrap: Stripped) -> Stripped:
+def _stripped(setup: bytes, channels: int, short: int, long: int, framing: Framing) -> Stripped:
     """A game has few setups, so its sounds need not each hold a copy."""
-    return rewrap
+    return Stripped(setup, channels, short, long, framing)
 
 
 @dataclass(frozen=True)

@@ -1,44 +1,87 @@
-"""A Wwise sound: a RIFF whose codecs are its own, even where the tags are Microsoft's."""
+"""Wwise's sound (.wem): a RIFF whose codecs are its own, even where the tags are Microsoft's.
+
+Most large games since 2010 use Wwise. vgmstream reads it in src/meta/wwise.c.
+"""
+
+from construct import Bytes, Int8ub, Int8ul, Int16ub, Int16ul, Int32ub, Int32ul
 
 from carver.formats.wwise import vorbis
 from carver.model import Encoding
-from carver.parsing import chunks, ogg_pages, riff, wave_headers
-from carver.parsing.audio import Audio, Rewrap, lacking_codec
+from carver.parsing import chunks, dsp_records, ogg_pages, riff, wave_headers
+from carver.parsing.audio import Audio, Rewrap, lacking_codec, trimmed
 from carver.parsing.checks import Rejected, require, require_rate
 from carver.parsing.context import Context
-from carver.parsing.layout import number_at, numbers_at
+from carver.parsing.cursor import Cursor, number_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Members, content
 from carver.parsing.rewrapping import OPUS_RATE, OpusPackets
 from carver.sources.scattered import Interleaved
 from carver.sources.view import View
 
 _VORBIS, _DSP, _PLATINUM, _EXTENSIBLE, _XMA2 = 0xFFFF, 0xFFF0, 0x8311, 0xFFFE, 0x166
 _OPUS_SWITCH, _OPUS_OGG, _OPUS = 0x3039, 0x3040, 0x3041
-_UNDECODED = {0xAAC0: "aac", 0xFFFB: "hevag", 0xFFFC: "atrac9", 0x165: "xma1"}
-_DSP_RECORD = 46
+_OLD_XMA2 = 0x165  # elsewhere this tag is XMA1, which Wwise never had
+_UNDECODED = {0xAAC0: "aac", 0xFFFB: "hevag", 0xFFFC: "atrac9", _OLD_XMA2: "xma2"}
+_OWN_FIELDS_AT = 0x18  # in the fmt chunk
+_LARGEST_PLANAR = 0x30000
+
+OPUS = Layout(
+    "Wwise Opus format",
+    "frames" / Int32ul * "samples a channel",
+    "packets" / Int32ul * "how many",
+    "pre_skip" / Int16ul * "frames to drop at the start",
+    "version" / Int8ul * "1",
+    "family" / Int8ul * "Opus's channel mapping",
+)
+SWITCH_OPUS = Layout(
+    "Wwise Switch Opus format",
+    "frames" / Int32ul * "samples a channel, at the stated rate",
+    "sizes" / Bytes(8) * "ignored",
+    "seek_size" / Int32ul * "bytes before the packets",
+)
+XMA2_CHUNK = Layout(
+    "XMA2 chunk",
+    "version" / Int8ub * "3 or 4",
+    "streams" / Int8ub * "of one or two channels each",
+    "loop" / Bytes(10) * "count, start and end",
+    "rate" / Int32ub * "samples a second",
+)
 
 
-def parse(data: View, context: Context) -> Audio:
+@reader()
+def parse(data: View, context: Context) -> Audio | Members:
+    if start := _after_prefetch(data, context):
+        return content(data.part(start), data.size)
     wave = riff.read_wave(data, context, padded=False)
-    fields, order = wave.fields, ">" if wave.is_big_endian else "<"
+    fields, form = wave.fields, wave.form
+    # Console files misstate the RIFF size, which is no fault of the sound.
+    wave = wave._replace(form=form._replace(missing=0))
     if codec := _own_codec(wave, context):
-        encoding = Encoding(codec, fields.channels, fields.rate)
-        audio = _by_kernel(data, wave, encoding, order, context)
+        audio = _by_kernel(data, wave, Encoding(codec, fields.channels, fields.rate), context)
     else:
-        require(fields.tag >= _OPUS_SWITCH or _is_named(context), "it is an ordinary WAV")
-        require(fields.tag != _EXTENSIBLE, "it is an ordinary WAV")
+        is_wwise = fields.tag >= _OPUS_SWITCH or _is_named(context)
+        require(is_wwise and fields.tag != _EXTENSIBLE, "it is an ordinary WAV")
         require_rate(fields.rate)
         require(1 <= fields.channels <= 32, f"it declares {fields.channels:,} channels")
         require(wave.body.size, "it holds no audio")
-        form, encoding = wave.form, Encoding("", fields.channels, fields.rate)
+        encoding = Encoding("", fields.channels, fields.rate)
         audio = Audio(data.part(0, form.size), wave.body, encoding, None, ".wem", form.extent)
-        audio = _by_library(
-            audio._replace(sure=form.sure, warnings=form.warnings), wave, order, context
-        )
-    label = _lone_marker(wave, order, context)
-    tags = {**wave.loop(audio.frames), **({"label": label} if label else {})}
-    # Console files misstate the RIFF size, which is no fault of the sound.
-    warnings = tuple(each for each in audio.warnings if "is whole in" not in each)
-    return audio._replace(name=label, tags=tags, warnings=warnings, size_may_lie=True)
+        audio = _by_library(audio._replace(sure=form.sure, warnings=form.warnings), wave)
+    label = _lone_marker(wave, context)
+    tags = {**wave.loop(audio.frames), "label": label} if label else wave.loop(audio.frames)
+    return audio._replace(name=label, tags=tags, size_may_lie=True)
+
+
+def _after_prefetch(data: View, context: Context) -> int:
+    """Unreal's .ubulk holds the start of a streamed sound and then all of it. Else this gives 0."""
+    if context.in_blob:
+        return 0
+    head = data.read(0, 256)
+    size = 8 + riff.HEADER.ordered(head.startswith(b"RIFX")).parse(head, data, 0).size
+    start = data.size - size
+    is_repeated = 64 <= start < size and data.read(start, min(start, 256)) == head[:start]
+    return int(start) if is_repeated else 0
 
 
 def _is_named(context: Context) -> bool:
@@ -51,7 +94,8 @@ def _own_codec(wave: riff.Wave, context: Context) -> str | None:
     if size == 24 and (tag == _EXTENSIBLE or (tag == 1 and _is_named(context))):
         require(fields.bits in (16, 24), f"a PCM sample has {fields.bits} bits")
         return f"pcm_s{fields.bits}{'be' if wave.is_big_endian else 'le'}"
-    if tag == _DSP or (tag == 2 and size == 18 + 12 + _DSP_RECORD * channels):
+    has_records = b"WiiH" in wave.form.chunks or size == 30 + dsp_records.RECORD_SIZE * channels
+    if tag == _DSP or (tag == 2 and has_records):
         return "adpcm_thp"
     if tag == _PLATINUM or (tag == 2 and size in (24, 40) and fields.block_align == 260 * channels):
         return "adpcm_platinum"
@@ -60,36 +104,58 @@ def _own_codec(wave: riff.Wave, context: Context) -> str | None:
     return None
 
 
-def _by_kernel(
-    data: View, wave: riff.Wave, encoding: Encoding, order: str, context: Context
-) -> Audio:
-    body, channels = wave.body, encoding.channels
+def _by_kernel(data: View, wave: riff.Wave, encoding: Encoding, context: Context) -> Audio:
+    channels = encoding.channels
     require(1 <= channels <= 16, f"it declares {channels:,} channels")
+    if encoding.codec == "adpcm_thp":
+        return _dsp(data, wave, encoding, context)
     if encoding.codec == "adpcm_platinum":
         require(not wave.fields.block_align % channels, "its channels do not share a block evenly")
         encoding = encoding._replace(block_size=wave.fields.block_align)
-    elif encoding.codec == "adpcm_thp":
-        records = wave.form.chunks.get(b"WiiH") or wave.format.part(0x1C)
-        pairs = (numbers_at(records, _DSP_RECORD * n, f"{order}16h") for n in range(channels))
-        encoding = encoding._replace(coefficients=sum(pairs, ()))
-        if "bnk" in context.source.within[-1:] and channels > 1:
-            body = Interleaved(body, channels, 8).view()
-    return chunks.audio_of(data, wave.form, body, encoding, ".wem")
+    return chunks.audio_of(data, wave.form, wave.body, encoding, ".wem")
 
 
-def _by_library(audio: Audio, wave: riff.Wave, order: str, context: Context) -> Audio:
+def _dsp(data: View, wave: riff.Wave, encoding: Encoding, context: Context) -> Audio:
+    body, channels, old_records = wave.body, encoding.channels, wave.form.chunks.get(b"WiiH")
+    records = old_records or wave.format.part(_OWN_FIELDS_AT + 4)
+    coefficients = dsp_records.coefficients(records, channels, wave.is_big_endian)
+    is_in_bank = context.source.within[-1:] == ("bnk",)
+    if channels > 1 and (is_in_bank or (old_records and _is_planar(body, records, channels))):
+        body = Interleaved(body, channels, 8).view()
+    encoding = encoding._replace(coefficients=coefficients)
+    audio = chunks.audio_of(data, wave.form, body, encoding, ".wem")
+    return audio if old_records else trimmed(audio, _frames(wave))
+
+
+def _is_planar(body: View, records: View, channels: int) -> bool:
+    """A short stereo sound may hold one channel after the other, and no field says so.
+
+    The second channel's record repeats the first byte of that channel, which shows where it is.
+    """
+    if channels != 2 or body.size > _LARGEST_PLANAR:
+        return False
+    at = dsp_records.RECORD_SIZE + 0x22
+    first = bytes([number_at(records, at, Int16ub, "second channel's first byte") & 255])
+    return body.read(body.size // 2, 1) == first != body.read(8, 1)
+
+
+def _frames(wave: riff.Wave) -> int:
+    return number_at(wave.format, _OWN_FIELDS_AT, Int32ul, "frames", wave.is_big_endian)
+
+
+def _by_library(audio: Audio, wave: riff.Wave) -> Audio:
     tag, encoding = wave.fields.tag, audio.encoding
     if tag == _VORBIS:
-        return vorbis.describe(audio, wave, order)
+        return vorbis.describe(audio, wave)
     if _OPUS_SWITCH <= tag <= _OPUS:
-        return _opus(
-            audio._replace(encoding=Encoding("opus", encoding.channels, OPUS_RATE)), wave, order
-        )
+        return _opus(audio._replace(encoding=Encoding("opus", encoding.channels, OPUS_RATE)), wave)
     if tag == _XMA2:
-        made = wave_headers.xma2(wave.body, encoding, number_at(wave.format, 24, f"{order}I"))
-    elif tag in wave_headers.XWMA_CODECS and (totals := wave.form.chunks.get(b"dpds")):
-        frames = number_at(totals, totals.size - 4, f"{order}I") // (2 * encoding.channels)
+        made = wave_headers.xma2(wave.body, encoding, _frames(wave))
+    elif tag == _OLD_XMA2 and (chunk := wave.form.chunks.get(b"XMA2")):
+        made = _old_xma2(chunk, wave.body)
+    elif tag in wave_headers.XWMA_CODECS and (size := wave.decoded_size()):
         encoding = encoding._replace(block_size=wave.fields.block_align)
+        frames = size // (2 * encoding.channels)
         made = wave_headers.xwma(wave.body, tag, encoding, wave.fields.byte_rate, frames)
     elif tag in _UNDECODED:
         return lacking_codec(audio._replace(encoding=encoding._replace(codec=_UNDECODED[tag])))
@@ -98,35 +164,46 @@ def _by_library(audio: Audio, wave: riff.Wave, order: str, context: Context) -> 
     return audio._replace(payload=made.payload, encoding=made.encoding, frames=made.frames)
 
 
-def _opus(audio: Audio, wave: riff.Wave, order: str) -> Audio:
-    tag, block, body = wave.fields.tag, wave.format, wave.body
-    frames = number_at(block, 0x18, f"{order}I")
+def _old_xma2(chunk: View, body: View) -> Audio:
+    cursor = Cursor(chunk)
+    header = cursor.read(XMA2_CHUNK)
+    cursor.skip(4 if header.version == 3 else 12, "encoder's settings")
+    frames = cursor.number(Int32ub, "frames")
+    cursor.skip(8, "original frames and block count")
+    streams = cursor.take(4 * header.streams, "streams, each with its channel count first")
+    return wave_headers.xma2(body, Encoding("", sum(streams[::4]), header.rate), frames)
+
+
+def _opus(audio: Audio, wave: riff.Wave) -> Audio:
+    tag, is_big = wave.fields.tag, wave.is_big_endian
     if tag == _OPUS_OGG:
+        body = wave.body.part(vorbis.metadata_size(wave))
         require(body.read(0, 5) == ogg_pages.MAGIC, "its data is no Ogg")
-        rewrap = Rewrap(".opus")
+        encoding = audio.encoding._replace(irregular=True)
+        frames = _frames(wave) or None
         return audio._replace(
-            frames=frames or None, encoding=audio.encoding._replace(irregular=True), rewrap=rewrap
+            payload=body, frames=frames, encoding=encoding, rewrap=Rewrap(".opus")
         )
-    require(frames, "it declares no length")
+    require(_frames(wave), "it declares no length")
     if tag == _OPUS:
-        pre_skip, family = numbers_at(block, 0x20, f"{order}HxB")
+        own = OPUS.ordered(is_big).read(wave.format, _OWN_FIELDS_AT)
         require(b"seek" in wave.form.chunks, "it has no table of packet sizes")
-        framing = (0, 2, wave.is_big_endian, False)
-        return audio._replace(
-            frames=frames, rewrap=OpusPackets(pre_skip, framing, family, wave.form.chunks[b"seek"])
-        )
+        sizes = wave.form.chunks[b"seek"]
+        rewrap = OpusPackets(own.pre_skip, (0, 2, is_big, False), own.family, sizes)
+        return audio._replace(frames=own.frames, rewrap=rewrap)
     require(tag == _OPUS_SWITCH, "its kind of Opus is unknown")
+    own = SWITCH_OPUS.ordered(is_big).read(wave.format, _OWN_FIELDS_AT)
     return audio._replace(
-        payload=body.part(number_at(block, 0x24, f"{order}I")),
-        frames=frames * OPUS_RATE // wave.fields.rate,
+        payload=wave.body.part(own.seek_size),
+        frames=own.frames * OPUS_RATE // wave.fields.rate,
         rewrap=OpusPackets(120, (8, 4, True, False)),
     )
 
 
-def _lone_marker(wave: riff.Wave, order: str, context: Context) -> str | None:
+def _lone_marker(wave: riff.Wave, context: Context) -> str | None:
     """Markers are mostly tempos, but a single other one says what the sound is."""
     if (listing := wave.form.chunks.get(b"LIST")) is None:
         return None
-    parts = listing.read(0, 4096).split(b"labl")[1:]
-    names = [name for part in parts if not (name := context.text(part[8:])).startswith("Tempo")]
-    return names[0] or None if len(names) == 1 else None
+    names = [context.text(part[8:]) for part in listing.read(0, 4096).split(b"labl")[1:]]
+    names = [name for name in names if not name.startswith("Tempo")]
+    return names[0] if len(names) == 1 and names[0] else None
