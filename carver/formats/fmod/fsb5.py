@@ -1,4 +1,8 @@
-"""FSB5: a table of sample headers, a table of names, and the sounds in one codec."""
+"""FMOD's FSB5: a table of sample headers, a table of names, and the sounds in one codec.
+
+FMOD Studio banks and every audio clip of Unity 5 and later are FSB5. vgmstream reads it in
+src/meta/fsb5.c.
+"""
 
 import struct
 from typing import NamedTuple
@@ -10,12 +14,14 @@ from carver.model import Encoding
 from carver.parsing.audio import Audio, loop_tags, undecodable
 from carver.parsing.checks import Rejected, require, require_count, require_rate
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout, number_at
-from carver.parsing.results import Index, Labels, Remark, bank, nothing
+from carver.parsing.cursor import Cursor, array_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Index, Opaque, bank, encrypted, place_key, unsupported
 from carver.parsing.rewrapping import OPUS_RATE, OpusPackets, VorbisPackets
+from carver.problems import Code, Remark
+from carver.sources.scattered import chain
 from carver.sources.view import View
-
-ENCRYPTED = "an encrypted FMOD bank, which carver cannot open; vgmstream knows some games' keys"
 
 HEADER = Layout(
     "FSB5 header",
@@ -34,6 +40,8 @@ SAMPLE = Layout(
     "FSB5 sample header",
     "packed" / Int64ul * "more (1 bit), rate (4), channels (2), offset (27), frames (30)",
 )
+SAMPLE_CHUNK = Layout("FSB5 sample chunk", "packed" / Int32ul * "more (1 bit), size (24), kind (7)")
+LOOP = Layout("FSB5 loop", "start" / Int32ul * "first frame", "last" / Int32ul * "last frame")
 _RATES = (4000, 8000, 11000, 11025, 16000, 22050, 24000, 32000, 44100, 48000, 96000)
 _CODECS = (
     *("", "pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_s32le", "pcm_f32le", "adpcm_thp"),
@@ -59,19 +67,38 @@ class _Sample(NamedTuple):
         return int.from_bytes(self.chunks[kind][:4], "little") if kind in self.chunks else otherwise
 
 
-def parse(data: View, context: Context) -> Index | Labels:
-    if not (magic := data.read(0, 4)).startswith(b"FSB"):
-        require(data.size >= 64, "it is too short for a bank")
-        return nothing(0, ENCRYPTED)
+def encrypted_bank(span: int) -> Opaque:
+    return encrypted(span, "an encrypted FMOD bank", "vgmstream knows some games' keys")
+
+
+@reader()
+def parse(data: View, context: Context) -> Index | Opaque:
+    magic = data.read(0, 4)
     if magic in (b"FSB1", b"FSB2"):
-        return nothing(0, "an FMOD bank of version 1 or 2, which carver cannot open; try vgmstream")
-    return bank(data, context, *read(data, context))
+        return unsupported(0, "an FMOD bank of version 1 or 2", "try vgmstream")
+    if magic == b"FSB5" or _sizes_add_up(data):
+        audios, span, remarks = read(data, context)
+        if len(audios) == 1 and not context.is_own_file:  # perhaps a Unity clip in its .resource
+            audios = [audios[0]._replace(keys=(place_key(context.source.name, context.offset),))]
+        return bank(data, context, audios, span, remarks)
+    require(data.size >= 64, "it is too short for a bank")
+    # EA's picture packs use the extension too. Their header is plain, and a cipher's is noise.
+    head = data.read(0, 64)
+    require(not magic.isalnum() and head.count(0) < 16, "it is another format")
+    return encrypted_bank(0)
+
+
+def _sizes_add_up(data: View) -> bool:
+    """Whether it is a bank whose magic a game has changed."""
+    header = HEADER.read(data)
+    size = HEADER.size + header.headers_size + header.names_size + header.data_size
+    return bool(header.count > 0 and 0 <= data.size - size < 64)
 
 
 def read(data: View, context: Context) -> tuple[list[Audio], int, list[Remark]]:
     """The sounds, the bank's size, and what is wrong."""
     header = HEADER.read(data)
-    require(header.magic == b"FSB5" and header.version < 2, "the version is unknown")
+    require(header.version < 2 or _sizes_add_up(data), "the version is unknown")
     require(0 < header.codec < 64, f"the codec is {header.codec}")
     start = HEADER.size + (0 if header.version else 4)
     body_at = start + header.headers_size + header.names_size
@@ -80,7 +107,7 @@ def read(data: View, context: Context) -> tuple[list[Audio], int, list[Remark]]:
     samples = _samples(Cursor(data.part(start, header.headers_size)), header.count)
     names = _names(data.part(body_at - header.names_size, header.names_size), header.count, context)
     codec = _CODECS[header.codec] if header.codec < len(_CODECS) else f"fmod_{header.codec}"
-    flags, body = header.flags * header.version, data.part(body_at, header.data_size)
+    flags, body = header.flags if header.version else 0, data.part(body_at, header.data_size)
     ends = [*(sample.offset for sample in samples[1:]), header.data_size]
     audios, remarks, raw_header = [], [], data.read(0, start)
     for number, (sample, end, name) in enumerate(zip(samples, ends, names, strict=False)):
@@ -91,7 +118,7 @@ def read(data: View, context: Context) -> tuple[list[Audio], int, list[Remark]]:
                 continue
             audio = _audio(stream, sample, codec, flags)
         except Rejected as reason:
-            remarks.append(Remark("error", f"sound {name or number} is left out: {reason}"))
+            remarks.append(Code.SOUND_LEFT_OUT(f"sound {name or number}", str(reason)))
             continue
         extent = "truncated" if stream.size < end - sample.offset else audio.extent
         alone = _alone(raw_header, sample, stream.size)
@@ -100,7 +127,7 @@ def read(data: View, context: Context) -> tuple[list[Audio], int, list[Remark]]:
         audios.append(
             audio._replace(stream=stream, name=name, extent=extent, extension=".fsb", header=alone)
         )
-    require(audios or not remarks or not context.offset_of(data), "none of its sounds is usable")
+    require(audios or not remarks or not context.in_blob, "none of its sounds is usable")
     return audios, body_at + header.data_size, remarks[:100]
 
 
@@ -110,9 +137,9 @@ def _samples(cursor: Cursor, count: int) -> list[_Sample]:
         packed = cursor.read(SAMPLE).packed
         chunks, raw, has_more = {}, list[bytes](), packed & 1
         while has_more:
-            word = int.from_bytes(head := cursor.take(4, "a sample header"), "little")
-            chunks[word >> 25] = body = cursor.take(word >> 1 & 0xFFFFFF, "a sample header")
-            raw += (head, body)
+            word = cursor.read(SAMPLE_CHUNK).packed
+            chunks[word >> 25] = body = cursor.take(word >> 1 & 0xFFFFFF, "sample chunk")
+            raw += (word.to_bytes(4, "little"), body)
             has_more = word & 1
         samples.append(_Sample(packed, chunks, b"".join(raw)))
     return samples
@@ -121,11 +148,9 @@ def _samples(cursor: Cursor, count: int) -> list[_Sample]:
 def _names(table: View, count: int, context: Context) -> list[str | None]:
     if table.size < 4 * count or not count:
         return [None] * count
-    require(number_at(table, 0) < table.size, "its names lie outside their table")
+    offsets = array_at(table, 0, Int32ul, count, "name offsets")
     raw = table.read(0, min(table.size, 1 << 26))
-    return [
-        context.text(raw[at : at + 256]) or None for at in struct.unpack_from(f"<{count}I", raw)
-    ]
+    return [context.text(raw[at : at + 256]) or None for at in offsets]
 
 
 def _audio(data: View, sample: _Sample, codec: str, flags: int) -> Audio:
@@ -145,16 +170,14 @@ def _audio(data: View, sample: _Sample, codec: str, flags: int) -> Audio:
         records = sample.chunks.get(_DSP, b"")
         stream = streams.Stream(data, channels, rate, frames, bool(flags & 2), records, 4)
         audio = streams.describe(stream, codec)
-    if len(loop := sample.chunks.get(_LOOP, b"")) >= 8:
-        start, last = struct.unpack_from("<II", loop)
+    if len(loop := sample.chunks.get(_LOOP, b"")) >= LOOP.size:
+        start, last = LOOP.read(chain(loop))
         if start or last + 1152 < frames:  # the tools write a loop over all of it by default
             audio = audio._replace(tags=loop_tags(start, last + 1, audio.frames))
     return audio
 
 
 def _vorbis(audio: Audio, sample: _Sample) -> Audio:
-    if sample.number(_LAYERS, 1) > 1:
-        return undecodable(audio, "carver has no decoder for layered Vorbis (try vgmstream)")
     if not (setup := vorbis_setups.by_checksum(checksum := sample.number(_VORBIS, 0))):
         return undecodable(audio, f"its Vorbis setup {checksum:08X} is unknown (try vgmstream)")
     return audio._replace(rewrap=VorbisPackets(setup, _BLOCKS, _FRAMING))

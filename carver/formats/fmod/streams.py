@@ -1,6 +1,5 @@
 """One sound of an FSB, in the codecs that all its versions share."""
 
-import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,13 +7,12 @@ from typing import NamedTuple
 from carver.codecs.catalog import PSX_FRAME, unit_size
 from carver.errors import DecodeError
 from carver.model import Encoding
-from carver.parsing import mpeg, wave_headers
+from carver.parsing import dsp_records, file_tags, mpeg, wave_headers
 from carver.parsing.audio import Audio, Rewrap, headerless, lacking_codec, trimmed, undecodable
 from carver.parsing.checks import require, require_decodable, require_rate
-from carver.sources.scattered import Interleaved
+from carver.sources.scattered import Interleaved, chain
 from carver.sources.view import View
 
-DSP_RECORD = 46
 _BUFFER = 1 << 18
 
 
@@ -40,11 +38,8 @@ def describe(stream: Stream, codec: str) -> Audio:
     if not codec.startswith(("pcm_", "adpcm_")):
         return lacking_codec(Audio(data, None, encoding, stream.frames, ""))
     if codec == "adpcm_thp":
-        require(len(stream.dsp_records) >= DSP_RECORD * channels, "its coefficients are missing")
-        records = (
-            struct.unpack_from(">16h", stream.dsp_records, DSP_RECORD * n) for n in range(channels)
-        )
-        encoding = encoding._replace(block_size=2, coefficients=sum(records, ()))
+        coefficients = dsp_records.coefficients(chain(stream.dsp_records), channels, True)
+        encoding = encoding._replace(block_size=2, coefficients=coefficients)
     require_decodable(encoding)
     audio = headerless(data, encoding)
     if stream.is_planar and channels > 1 and not codec.startswith(("adpcm_ima", "adpcm_fmod")):
@@ -56,11 +51,12 @@ def describe(stream: Stream, codec: str) -> Audio:
 
 def _mpeg(stream: Stream) -> Audio:
     data, count = stream.data, -(-stream.channels // 2)
-    first = mpeg.frame(data.read(0, 4))
+    body = data.part(file_tags.after_id3(data, 0))  # Rise of the Argonauts keeps its tags
+    first = mpeg.frame(body.read(0, 4))
     encoding = Encoding(
         first.encoding.codec if first else "mp3", stream.channels, stream.rate, irregular=True
     )
-    audio = Audio(data, data, encoding, stream.frames, "")
+    audio = Audio(data, body, encoding, stream.frames, "")
     if not first:
         return undecodable(audio, "its data begins with no MPEG frame, and may be encrypted")
     if count == 1:
