@@ -12,6 +12,7 @@ from carver.model import Encoding, Samples
 
 _BLOCK = 1024
 _BLOCKS_AT_ONCE = 1024
+_BLOCKS_WITH_NOISE = 1 << 15  # over eleven minutes
 _OVERLAP = 1  # a block's samples depend on the block before it
 _COUNTS = struct.Struct(">IHH")  # blocks, delay and padding
 _COUNTS_AT, _CODING_AT, _LOOP_SIZE = 16, 28, 16
@@ -21,7 +22,8 @@ def decode(file: BinaryIO, encoding: Encoding) -> Iterator[Samples]:
     header = file.read(8)
     header += file.read(int.from_bytes(header[6:], "big") - 8)
     blocks, delay, _ = _COUNTS.unpack_from(header, _COUNTS_AT)
-    if blocks <= _BLOCKS_AT_ONCE:
+    # Version 3 fills some bands from a noise generator, which each piece would start afresh.
+    if blocks <= (_BLOCKS_WITH_NOISE if header[4] >= 3 else _BLOCKS_AT_ONCE):
         yield _whole(header + file.read(), encoding)
         return
     size = int.from_bytes(header[_CODING_AT : _CODING_AT + 2], "big")

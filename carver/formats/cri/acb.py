@@ -1,13 +1,19 @@
-"""CRI's cue sheet: tables that lead from each cue's name to its waves, here or in an AWB."""
+"""CRI's cue sheet (.acb): tables that lead from each cue's name to its waves, here or in an AWB.
+
+Most Japanese games since 2010 use it. vgmstream reads it in src/meta/acb.c.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 from carver.formats.cri import awb, cpk, tables
 from carver.formats.cri.tables import Row, number, rows_of
 from carver.parsing.checks import require
 from carver.parsing.context import Context, Options
-from carver.parsing.results import Entry, Label, Labels, Members, Remark, members, nothing
+from carver.parsing.reader import reader
+from carver.parsing.results import Entry, Label, Members, Opaque, members, silent
+from carver.problems import Code
 from carver.sources.source import Source
 from carver.sources.view import View
 
@@ -27,72 +33,87 @@ _SUFFIXES = ("", "_streamfiles", "_str")
 _Reference = tuple[int, int]  # a table, and a row in it
 
 
-def parse(data: View, context: Context) -> Members | Labels:
+class _Names(NamedTuple):
+    """The embedded and the streamed waves are numbered apart, and so is each streamed bank."""
+
+    embedded: dict[int, str]
+    streamed: dict[tuple[int, int], str]  # by the bank's port and the wave's number
+    stubs: set[int]
+
+
+def _indexes_for(bank: Source, options: Options) -> Iterator[Source]:
+    stem = bank.stem.lower()
+    found = (bank.folder.find(stem.removesuffix(suffix) + ".acb") for suffix in _SUFFIXES)
+    # A sheet with several banks names them freely.
+    sheets = [sheet for sheet in found if sheet] or bank.folder.unscanned(".acb")
+    return (sheet for sheet in sheets if not sheet.is_scanned)
+
+
+@reader(indexes_for=_indexes_for)
+def parse(data: View, context: Context) -> Members | Opaque:
     span = tables.HEADER.read(data).size + 8
     require(span <= data.size, "the data ends inside its table")
     sheet = next(iter(rows_of(data.part(0, span))), {})
     if "CueTable" not in sheet:  # one of CRI's many other tables
-        require(not context.offset_of(data), "it is no cue sheet")
-        return nothing(tables.HEADER.size)
-    embedded, streamed, stubs = _names(sheet)
-    entries = []
+        require(not context.in_blob, "it is no cue sheet")
+        return silent(tables.HEADER.size)
+    names, entries = _names(sheet), []
     if isinstance(inside := sheet.get("AwbFile"), View) and inside.size:
         is_awb = inside.read(0, 4) == b"AFS2"
         for id, at, size in awb.read(inside) if is_awb else cpk.numbered(inside):
-            path = (embedded.get(id) or f"{id:05}").replace("/", "_") + awb.extension_of(
-                inside.part(at)
-            )
-            entries.append(Entry(path, inside.start - data.start + at, size, is_stub=id in stubs))
-    stems = {context.source.stem.removesuffix(".acb"), str(sheet.get("Name"))}
-    stems = {stem + suffix for stem in stems for suffix in _SUFFIXES}
-    labels: dict[Hashable, Label] = {
-        awb.key_of(stem, id): Label(name, reach=1)
-        for id, name in streamed.items()
-        for stem in stems
-        if name
-    }
-    remarks = []
-    if streamed and not any(context.source.folder.find(f"{stem}.awb") for stem in stems):
-        message = "its streamed sounds are in an .awb of the same name, which is not beside it"
-        remarks.append(Remark("notice", message))
+            stem = (names.embedded.get(id) or f"{id:05}").replace("/", "_")
+            path, offset = stem + awb.extension_of(inside.part(at)), inside.start - data.start + at
+            entries.append(Entry(path, offset, size, is_stub=id in names.stubs))
+    ports = _bank_stems(sheet, context.source)
+    labels: dict[Hashable, Label] = {}
+    used_ports = set()
+    for (port, id), name in names.streamed.items():
+        port = port if port < len(ports) else 0
+        used_ports.add(port)
+        if name:
+            labels.update({awb.key_of(stem, id): Label(name, reach=1) for stem in ports[port]})
+    remarks = [
+        Code.PART_ELSEWHERE("its streamed sounds are", f"{ports[port][0]}.awb")
+        for port in sorted(used_ports)
+        if not any(context.source.folder.find(f"{stem}.awb") for stem in ports[port])
+    ]
     return members(data, entries, span, labels=labels, remarks=remarks, search_gaps=False)
 
 
-def indexes_for(bank: Source, options: Options) -> Iterator[Source]:
-    for suffix in _SUFFIXES:
-        sheet = bank.folder.find(bank.stem.lower().removesuffix(suffix) + ".acb")
-        if sheet and not sheet.is_scanned:
-            yield sheet
+def _bank_stems(sheet: Row, source: Source) -> list[list[str]]:
+    """For each streamed bank, the stems that its file may have."""
+    hashes = sheet.get("StreamAwbHash")  # in early sheets this is the hash itself
+    is_table = isinstance(hashes, View) and hashes.read(0, 4) == b"@UTF"
+    listed = [str(row.get("Name")) for row in rows_of(hashes)] if is_table else []
+    if len(listed) > 1:
+        return [[name] for name in listed]
+    own = (source.stem.removesuffix(".acb"), str(sheet.get("Name")), *listed)
+    return [[stem + suffix for stem in own for suffix in _SUFFIXES]]
 
 
-def _names(sheet: Row) -> tuple[dict[int, str], dict[int, str], set[int]]:
-    """The names of the embedded and the streamed waves, which number apart, and the stubs."""
+def _names(sheet: Row) -> _Names:
     graph = _Graph(sheet)
-    cues, names, uses = rows_of(sheet["CueTable"]), dict[int, str](), Counter[str]()
+    cues, by_wave, uses = rows_of(sheet["CueTable"]), dict[int, str](), Counter[str]()
     for row in sorted(rows_of(sheet.get("CueNameTable")), key=lambda row: number(row, "CueIndex")):
         if (index := number(row, "CueIndex")) < len(cues):
             name, cue = str(row.get("CueName")), cues[index]
-            for wave in graph.new_waves(
-                (number(cue, "ReferenceType"), number(cue, "ReferenceIndex"))
-            ):
+            reference = number(cue, "ReferenceType"), number(cue, "ReferenceIndex")
+            for wave in graph.new_waves(reference):
                 uses[name] += 1
-                names[wave] = name if uses[name] == 1 else f"{name}_{uses[name]}"
-    embedded, streamed, stubs = dict[int, str](), dict[int, str](), set()
-    for index, wave_row in enumerate(graph.rows[_WAVE]):
-        place, name, id = (
-            number(wave_row, "Streaming"),
-            names.get(index, ""),
-            number(wave_row, "Id", -1),
-        )
-        memory_id = id if id >= 0 else number(wave_row, "MemoryAwbId")
-        stream_id = id if id >= 0 else number(wave_row, "StreamAwbId")
+                by_wave[wave] = name if uses[name] == 1 else f"{name}_{uses[name]}"
+    names = _Names({}, {}, set())
+    for index, row in enumerate(graph.rows[_WAVE]):
+        place, name = number(row, "Streaming"), by_wave.get(index, "")
+        # Early sheets have one number for both places.
+        memory_id = number(row, "Id", number(row, "MemoryAwbId"))
+        stream_id = number(row, "StreamAwbPortNo"), number(row, "Id", number(row, "StreamAwbId"))
         if place != _STREAMED:
-            embedded[memory_id] = embedded.get(memory_id) or name
+            names.embedded[memory_id] = names.embedded.get(memory_id) or name
         if place != _EMBEDDED:
-            streamed[stream_id] = streamed.get(stream_id) or name
+            names.streamed[stream_id] = names.streamed.get(stream_id) or name
         if place == _PREFETCHED:
-            stubs.add(memory_id)
-    return embedded, streamed, stubs
+            names.stubs.add(memory_id)
+    return names
 
 
 class _Graph:

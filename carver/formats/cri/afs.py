@@ -1,34 +1,53 @@
-"""CRI's AFS: offsets and sizes, and perhaps a table of names after the members."""
+"""CRI's AFS archive: offsets and sizes, and perhaps a table of names after the members.
+
+Dreamcast, PlayStation 2 and GameCube games keep their ADX files in it.
+"""
+
+from typing import Any
 
 from construct import Bytes, Int32ul
 
 from carver.formats.cri.awb import extension_of
-from carver.parsing.checks import require, require_count
+from carver.parsing.checks import require
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, numbers_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import Members, members, named_entry
+from carver.problems import Code, Remark
 from carver.sources.view import View
 
 HEADER = Layout("AFS header", "magic" / Bytes(4) * "AFS", "count" / Int32ul * "members")
-_RECORD, _NAME = 48, 32
+PLACE = Layout("AFS entry", "offset" / Int32ul * "in the file", "size" / Int32ul * "bytes")
+NAME = Layout(
+    "AFS name", "name" / Bytes(32) * "padded with NULs", "time" / Bytes(16) * "and a size"
+)
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     count = HEADER.read(data).count
-    require_count(count, 8, data.size - HEADER.size)
-    fields, table_end = numbers_at(data, HEADER.size, f"<{2 * count}I"), HEADER.size + 8 * count
-    ranges = {n: (fields[2 * n], fields[2 * n + 1]) for n in range(count) if fields[2 * n + 1]}
-    require(ranges or not context.offset_of(data), "it lists no member")
-    first = min((offset for offset, _ in ranges.values()), default=table_end)
+    places, table_end = PLACE.rows(data, HEADER.size, count), HEADER.size + PLACE.size * count
+    used = {number: place for number, place in enumerate(places) if place.size}
+    require(used or not context.in_blob, "it lists no member")
+    first = min((place.offset for place in used.values()), default=table_end)
     require(first >= table_end, "a member lies inside its table")
-    end, names = max(map(sum, ranges.values()), default=table_end), b""
-    for at in (table_end, first - 8):
-        offset, size = numbers_at(data, at, "<II") if at + 8 <= data.size else (0, 0)
-        if not names and end <= offset and size and offset + _RECORD * count <= data.size:
-            names, end = data.read(offset, _RECORD * count), offset + _RECORD * count
+    end = max(map(sum, used.values()), default=table_end)
+    names: list[Any] = []
+    remarks: list[Remark] = []
+    # The entry for the names follows the others, or else comes just before the first member.
+    for at in (table_end, first - PLACE.size):
+        table = PLACE.read(data, at) if table_end <= at <= data.size - PLACE.size else None
+        if not table or not table.size or table.offset < end:
+            continue
+        if table.offset + NAME.size * count <= data.size:
+            names, end = NAME.rows(data, table.offset, count), table.offset + NAME.size * count
+            remarks = []
+            break
+        if table.size == NAME.size * count and end <= data.size:
+            remarks = [Code.ENDS_EARLY("its table of names")]
     entries = []
-    for number, (offset, size) in ranges.items():
-        name = names[_RECORD * number : _RECORD * number + _NAME].partition(b"\0")[0]
+    for number, (offset, size) in used.items():
+        name = names[number].name.partition(b"\0")[0] if names else b""
         name = name or f"{number:05}{extension_of(data.part(offset))}".encode()
         entries.append(named_entry(name, offset, size, context.options.code_page))
-    return members(data, entries, end)
+    return members(data, entries, end, remarks=remarks)

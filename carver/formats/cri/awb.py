@@ -1,12 +1,18 @@
-"""CRI's AWB: sounds by number. A cue sheet has their names."""
+"""CRI's wave bank (.awb): sounds by number. A cue sheet has their names.
+
+It lies inside or beside the .acb files of most Japanese games since 2010. vgmstream reads it in
+src/meta/awb.c.
+"""
 
 from collections.abc import Hashable
 
-from construct import Bytes, Int8ul, Int16ul, Int32ul
+from construct import Bytes, Int8ul, Int16ul, Int32ul, Int64ul
 
 from carver.parsing.checks import require, require_count
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, numbers_at
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import Entry, Members, members
 from carver.sources.view import View
 
@@ -20,7 +26,7 @@ HEADER = Layout(
     "alignment" / Int16ul * "each member starts at a multiple of this",
     "subkey" / Int16ul * "part of an HCA's key",
 )
-_CODES = {2: "H", 4: "I", 8: "Q"}
+_WIDTHS = {2: Int16ul, 4: Int32ul, 8: Int64ul}
 
 
 def key_of(stem: str, id: int) -> Hashable:
@@ -37,12 +43,13 @@ def read(data: View) -> list[tuple[int, int, int]]:
     """Each member's number, offset and size."""
     header = HEADER.read(data)
     count, alignment = header.count, header.alignment or 1
-    require(header.offset_size in _CODES and header.id_size in _CODES, "its fields have odd sizes")
-    require_count(count, header.offset_size + header.id_size, data.size)
-    ids = numbers_at(data, HEADER.size, f"<{count}{_CODES[header.id_size]}")
-    offsets = numbers_at(
-        data, HEADER.size + count * header.id_size, f"<{count + 1}{_CODES[header.offset_size]}"
+    require(
+        header.offset_size in _WIDTHS and header.id_size in _WIDTHS, "its fields have odd sizes"
     )
+    require_count(count, header.offset_size + header.id_size, data.size)
+    cursor = Cursor(data, HEADER.size)
+    ids = cursor.array(_WIDTHS[header.id_size], count, "member numbers")
+    offsets = cursor.array(_WIDTHS[header.offset_size], count + 1, "member offsets")
     require(list(offsets) == sorted(offsets), "its members are not in order")
     starts = (offset + -offset % alignment for offset in offsets)
     return [
@@ -50,9 +57,11 @@ def read(data: View) -> list[tuple[int, int, int]]:
     ]
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     found = read(data)
-    if found and found[0][1] >= data.size:  # a cue sheet keeps a copy of the header alone
+    # A cue sheet keeps a copy of the header alone.
+    if found and found[0][1] >= data.size and not context.is_own_file:
         found = []
     entries = [
         Entry(

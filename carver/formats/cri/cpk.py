@@ -1,13 +1,21 @@
-"""CRI's CPK: a directory of names or of numbers, and members that may be compressed."""
+"""CRI's CPK archive: a directory of names or of numbers, and members that may be compressed.
 
-from construct import Bytes, Int64ul
+Many Japanese games use it, Persona 5 among them. CriFsV2Lib (github.com/Sewer56/CriFsV2Lib) reads
+it.
+"""
+
+from typing import NamedTuple
+
+from construct import Bytes, Int32ul, Int64ul
 
 from carver.formats.cri import awb, tables
 from carver.formats.cri.tables import Row, number, rows_of
 from carver.parsing.checks import require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import Entry, Members, in_one_block, members
+from carver.sources.recipes import restorable
 from carver.sources.view import View
 
 PACKET = Layout(
@@ -16,20 +24,39 @@ PACKET = Layout(
     "flags" / Bytes(4) * "ignored",
     "size" / Int64ul * "bytes of its table",
 )
+CRILAYLA = Layout(
+    "CRILAYLA header",
+    "magic" / Bytes(8) * "CRILAYLA, or zeros in early archives",
+    "size" / Int32ul * "bytes once expanded, without the first 256",
+    "stored_size" / Int32ul * "bytes of compressed data",
+)
 _PLAIN_START = 256
+_FIRST_SECTOR = 0x800
 
 
+class _File(NamedTuple):
+    path: str
+    id: int
+    offset: int
+    size: int
+    expanded_size: int
+
+
+@reader()
 def parse(data: View, context: Context) -> Members:
     header = _header(data)
     entries = []
-    for path, id, offset, size in _members(data, header):
-        head = data.read(offset, 12)
-        entry = Entry(path or f"{id:05}{awb.extension_of(data.part(offset))}", offset, size)
-        if head.startswith(b"CRILAYLA"):
-            expanded = int.from_bytes(head[8:], "little") + _PLAIN_START
-            entry = entry._replace(packing=in_one_block(_crilayla, expanded))
+    for file in _members(data, header):
+        stored = data.part(file.offset, file.size)
+        entry = Entry(
+            file.path or f"{file.id:05}{awb.extension_of(stored)}", file.offset, file.size
+        )
+        is_packed = file.expanded_size > file.size or stored.read(0, 8) == b"CRILAYLA"
+        if is_packed and stored.size >= CRILAYLA.size:
+            size = CRILAYLA.read(stored).size + _PLAIN_START
+            entry = entry._replace(packing=in_one_block(_crilayla, size))
         # Early AWBs are CPKs.
-        entries.append(entry._replace(keys=(awb.key_of(context.source.stem, id),)))
+        entries.append(entry._replace(keys=(awb.key_of(context.source.stem, file.id),)))
     parts = ("Toc", "Itoc", "Etoc", "Gtoc")
     end = max(number(header, f"{part}Offset") + number(header, f"{part}Size") for part in parts)
     return members(data, entries, end, search_gaps=False)
@@ -37,7 +64,7 @@ def parse(data: View, context: Context) -> Members:
 
 def numbered(data: View) -> list[tuple[int, int, int]]:
     """Each member's number, offset and size."""
-    return [(id, offset, size) for _, id, offset, size in _members(data, _header(data))]
+    return [(file.id, file.offset, file.size) for file in _members(data, _header(data))]
 
 
 def _header(data: View) -> Row:
@@ -52,27 +79,29 @@ def _table(data: View, at: int, tag: bytes) -> list[Row]:
     return rows_of(tables.unmasked(data.part(at + PACKET.size, packet.size)))
 
 
-def _members(data: View, header: Row) -> list[tuple[str, int, int, int]]:
+def _members(data: View, header: Row) -> list[_File]:
     content, directory = number(header, "ContentOffset"), number(header, "TocOffset")
     if directory:
+        rows = _table(data, directory, b"TOC ")
         base = min(directory, content or directory)
-        return [
-            (
-                _path(row),
-                number(row, "ID"),
-                base + number(row, "FileOffset"),
-                number(row, "FileSize"),
-            )
-            for row in _table(data, directory, b"TOC ")
-        ]
+        # Where the directory comes last, some packers count from the first sector all the same.
+        first = min((number(row, "FileOffset") for row in rows), default=0)
+        if first + _FIRST_SECTOR == content:
+            base = _FIRST_SECTOR
+        return [_file(_path(row), row, base + number(row, "FileOffset")) for row in rows]
     require(number(header, "ItocOffset"), "it has no directory")
     index = next(iter(_table(data, number(header, "ItocOffset"), b"ITOC")), {})
     rows = rows_of(index.get("DataL")) + rows_of(index.get("DataH"))
     found, alignment = [], number(header, "Align") or 1
-    for id, size in sorted((number(row, "ID"), number(row, "FileSize")) for row in rows):
-        found.append(("", id, content, size))
-        content += size + -size % alignment
+    for row in sorted(rows, key=lambda row: number(row, "ID")):
+        found.append(_file("", row, content))
+        content += found[-1].size + -found[-1].size % alignment
     return found
+
+
+def _file(path: str, row: Row, offset: int) -> _File:
+    size, expanded_size = number(row, "FileSize"), number(row, "ExtractSize")
+    return _File(path, number(row, "ID"), offset, size, expanded_size)
 
 
 def _path(row: Row) -> str:
@@ -80,6 +109,7 @@ def _path(row: Row) -> str:
     return "/".join(part for part in parts if isinstance(part, str) and part not in ("", "<NULL>"))
 
 
+@restorable
 def _crilayla(stored: bytes, size: int) -> bytes:
     from carver.codecs import crilayla  # loads a kernel, which most scans can do without
 

@@ -1,10 +1,13 @@
-"""CRI's @UTF tables, of which cue sheets and CPK directories are made."""
+"""CRI's @UTF tables, of which cue sheets and CPK directories are made.
+
+Each table describes its own columns. vgmstream reads them in src/util/cri_utf.c.
+"""
 
 import struct
 from functools import cache
 from typing import Any
 
-from construct import Bytes, Int16ub, Int32ub
+from construct import Bytes, Int8ub, Int16ub, Int32ub
 
 from carver.parsing.checks import LONGEST_NAME, Rejected, limit_entries, require
 from carver.parsing.layout import Layout
@@ -25,6 +28,11 @@ HEADER = Layout(
     "columns" / Int16ub * "column count",
     "row_size" / Int16ub * "bytes of a row",
     "rows" / Int32ub * "row count",
+)
+COLUMN = Layout(
+    "@UTF column",
+    "flags" / Int8ub * "the type, with 32 if one value follows, or 64 if each row has its own",
+    "name" / Int32ub * "in the text",
 )
 _CODES = ("B", "b", "H", "h", "I", "i", "Q", "q", "f", "d", "I", "II", "16s")
 _TEXT, _DATA = 10, 11
@@ -54,15 +62,15 @@ def rows_of(table: View | None) -> list[Row]:
 
     def value(kind: int, at: int) -> Any:
         fields = struct.unpack_from(">" + _CODES[kind], raw, at)
-        return (
-            text(*fields) if kind == _TEXT else data.part(*fields) if kind == _DATA else fields[0]
-        )
+        if kind == _TEXT:
+            return text(*fields)
+        return data.part(*fields) if kind == _DATA else fields[0]
 
     try:
         constants, columns, at, within = {}, [], HEADER.size - 8, 0
         for _ in range(header.columns):
-            flags, name = struct.unpack_from(">BI", raw, at)
-            at, size = at + 5, struct.calcsize(">" + _CODES[flags & 15])
+            flags, name = COLUMN.parse(raw, table, 8 + at, at)
+            at, size = at + COLUMN.size, struct.calcsize(">" + _CODES[flags & 15])
             if flags & _CONSTANT:
                 constants[text(name)], at = value(flags & 15, at), at + size
             elif flags & _IN_ROWS:
