@@ -1,12 +1,17 @@
-"""The object table of a serialized file, in each of its versions."""
+"""The object table of Unity's serialized file, in each of its versions.
 
+UnityPy (github.com/K0lb3/UnityPy) reads it in files/SerializedFile.py.
+"""
+
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from construct import Bytes, Int8ub, Int32ub, Int64ub
+from construct import Bytes, Int8ub, Int16sl, Int16ul, Int32sl, Int32ub, Int32ul, Int64ub, Int64ul
 
-from carver.parsing.checks import Unlike, require, require_count
-from carver.parsing.layout import Cursor, Layout
+from carver.parsing.checks import Unlike, limit_entries, require
+from carver.parsing.cursor import Cursor, number_at
+from carver.parsing.layout import Layout
 from carver.sources.view import View
 
 LATEST = 26
@@ -16,10 +21,8 @@ HEADER = Layout(
     "serialized file header",
     "metadata_size" / Int32ub * "bytes; from version 22 these sizes follow in 64 bits",
     "size" / Int32ub * "bytes of the file",
-    "version" / Int32ub * "9 in Unity 4, 22 from 2020",
+    "version" / Int32ub * "8 in Unity 3, 9 in Unity 4, 22 from 2020",
     "data_at" / Int32ub * "where the objects start",
-    "is_big_endian" / Int8ub * "of all that follows",
-    "reserved" / Bytes(3) * "ignored",
 )
 WIDE_HEADER = Layout(
     "serialized file sizes",
@@ -37,74 +40,100 @@ class Object(NamedTuple):
     size: int
 
 
+@functools.cache
+def _object_layout(version: int, has_wide_ids: bool) -> Layout:
+    fields = [
+        "id" / Bytes(8 if has_wide_ids else 4) * "by which other objects refer to it",
+        "offset" / (Int64ul if version >= 22 else Int32ul) * "from the start of the objects",
+        "size" / Int32ul * "bytes",
+        "type" / Int32sl * "its place in the list of types",
+    ]
+    if version < 16:
+        fields.append("kind" / Int16ul * "its class: 83 audio clip, 49 text asset")
+    if version <= 16:
+        fields.append("script" / Bytes(3 if version >= 15 else 2) * "ignored")
+    return Layout("object", *fields)
+
+
 class Table:
     def __init__(self, data: View) -> None:
         header = HEADER.read(data)
         self.version: int = header.version
-        self._cursor = Cursor(data, HEADER.size)
         if self.version >= 22:
-            self._cursor.position = 16
-            header = self._cursor.read(WIDE_HEADER)
-        if not header.metadata_size & 0xFFFFFFFF < header.data_at + 1 <= header.size + 1:
+            header = WIDE_HEADER.read(data, HEADER.size)
+            start, is_big = HEADER.size + WIDE_HEADER.size, header.is_big_endian
+        elif self.version >= 9:
+            start, is_big = HEADER.size + 4, number_at(data, HEADER.size, Int8ub, "is big-endian")
+        else:  # the metadata comes last
+            start = header.size - header.metadata_size + 1
+            if not HEADER.size < start < header.size == data.size:
+                raise Unlike("its size is not the file's")
+            is_big = number_at(data, start - 1, Int8ub, "is big-endian")
+        is_first = self.version < 9 or header.metadata_size & 0xFFFFFFFF <= header.data_at
+        if not is_first or header.data_at > header.size or is_big > 1:
             raise Unlike("its sizes do not fit together")
         self.size: int = header.size
-        self.order = ">" if header.is_big_endian else "<"
+        self.is_big_endian = bool(is_big)
+        self._cursor = Cursor(data, start, self.is_big_endian)
         self._data_at: int = header.data_at
-        self._room = min(self._data_at, data.size)
+        self._room = min(self._data_at if self.version >= 9 else header.metadata_size, data.size)
 
     def objects(self) -> Iterator[Object]:
         cursor, version = self._cursor, self.version
-        cursor.terminated()
-        cursor.position += 4
-        has_trees = version < 13 or cursor.number("B")
-        kinds = [self._type(bool(has_trees)) for _ in self._count(4)]
-        has_wide_ids = version >= 14 or self._number("i")
-        codes = f"{self.order}{8 if has_wide_ids else 4}x{'Q' if version >= 22 else 'I'}Ii"
-        codes += "H2x" if version < 16 else "2x" if version == 16 else ""
-        codes += "x" if version in (15, 16) else ""
-        for _ in self._count(16):
-            cursor.align(4 if version >= 14 else 1)
-            offset, size, type, *own = cursor.numbers(codes)
-            require(own or 0 <= type < len(kinds), "an object is of no listed type")
-            yield Object(own[0] if own else kinds[type], self._data_at + offset, size)
+        if version >= 7:
+            cursor.terminated("engine version")
+        if version >= 8:
+            cursor.skip(4, "platform")
+        has_trees = version < 13 or cursor.number(Int8ub, "has type trees")
+        kinds = [self._type(bool(has_trees)) for _ in self._count(4, "type count")]
+        has_wide_ids = version >= 14 or (version >= 7 and cursor.number(Int32ul, "has wide ids"))
+        layout = _object_layout(version, bool(has_wide_ids))
+        for _ in self._count(16, "object count"):
+            if version >= 14:
+                cursor.align(4)
+            record = cursor.read(layout)
+            require(version < 16 or 0 <= record.type < len(kinds), "an object has no listed type")
+            kind = record.kind if version < 16 else kinds[record.type]
+            yield Object(kind, self._data_at + record.offset, record.size)
 
-    def _number(self, code: str) -> int:
-        return self._cursor.number(self.order + code)
-
-    def _count(self, smallest: int) -> range:
-        count = self._number("I")
+    def _count(self, smallest: int, name: str) -> range:
+        count = self._cursor.number(Int32ul, name)
         require(count * smallest <= self._room, f"it declares {count:,} entries, too many to fit")
-        require_count(count // 16, 0, 0)  # a large scene has millions of objects
+        limit_entries(count // 16)  # a large scene has millions of objects
         return range(count)
 
     def _type(self, has_tree: bool) -> int:
-        cursor, version, kind = self._cursor, self.version, self._number("i")
-        cursor.position += version >= 16
-        script = self._number("h") if version >= 17 else -1
+        cursor, version = self._cursor, self.version
+        kind: int = cursor.number(Int32sl, "class")
+        if version >= 16:
+            cursor.skip(1, "is stripped")
+        script = cursor.number(Int16sl, "script") if version >= 17 else -1
         if version >= 13:
             is_script = kind < 0 if version < 16 else kind == _SCRIPT
             is_script |= version >= 19 and (kind == -1 or script >= 0)
-            cursor.position += 32 if is_script else 16
-        if has_tree:
+            cursor.skip(32 if is_script else 16, "hashes")
+        if has_tree and (version <= 9 or version == 11):
+            self._skip_old_tree()
+        elif has_tree:
             self._skip_tree()
         return kind
 
+    def _skip_old_tree(self) -> None:
+        nodes = 1
+        while nodes:
+            self._cursor.terminated("field type")
+            self._cursor.terminated("field name")
+            self._cursor.skip(20, "field size and flags")
+            nodes += len(self._count(26, "child count")) - 1
+
     def _skip_tree(self) -> None:
         cursor, version = self._cursor, self.version
-        if version in (9, 11):
-            nodes = 1
-            while nodes:
-                cursor.terminated()
-                cursor.terminated()
-                cursor.position += 20
-                nodes += len(self._count(26)) - 1
-            return
         if version >= 23:
-            cursor.position += 16
-            size = self._number("I")
+            cursor.skip(16, "tree hash")
+            size = cursor.number(Int32ul, "tree size")
         else:
-            size = self._number("I") * (32 if version >= 19 else 24) + self._number("I")
-        cursor.position += size
+            size = cursor.number(Int32ul, "tree nodes") * (32 if version >= 19 else 24)
+            size += cursor.number(Int32ul, "tree text size")
+        cursor.skip(size, "type tree")
         if version >= 21:
-            size = 4 * self._number("I")
-            cursor.position += size
+            cursor.skip(4 * cursor.number(Int32ul, "dependency count"), "dependencies")
