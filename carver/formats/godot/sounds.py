@@ -1,11 +1,17 @@
-"""The sounds among a Godot resource's objects."""
+"""The sounds among a Godot resource's objects.
+
+Godot's editor imports a WAV as bare samples, and keeps an Ogg or an MP3 whole; Godot 4 keeps only
+an Ogg's packets. gdsdecomp (github.com/GDRETools/gdsdecomp) reads them in
+exporters/sample_exporter.cpp.
+"""
 
 import re
-import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
+
+from construct import Bytes, Int8ub, Int32ub, Int32ul, Int64sl
 
 from carver.formats.godot import imports
 from carver.formats.godot.resources import Closed, Nested, Reference, Resource
@@ -14,60 +20,73 @@ from carver.parsing import ogg_pages
 from carver.parsing.audio import LOOP_TIME, Audio, Rewrap, headerless, loop_tags, trimmed
 from carver.parsing.checks import require, require_decodable, require_rate
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, numbers_at
+from carver.parsing.cursor import Cursor, array_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import (
     Index,
     Indexed,
     Label,
-    Labels,
     Members,
+    Opaque,
     content,
-    nothing,
+    silent,
     stem_key,
+    unsupported,
 )
 from carver.parsing.rewrapping import loop_comments
-from carver.sources.view import View
+from carver.sources.view import Memory, View
 from carver.text import split_extension
 
-_SAMPLES = ("AudioStreamSample", "AudioStreamWAV")
-_FILES = ("AudioStreamOGGVorbis", "AudioStreamMP3")
+SAMPLES = ("AudioStreamSample", "AudioStreamWAV", "Sample")
+FILES = ("AudioStreamOGGVorbis", "AudioStreamMP3")
 _PACKETS = "AudioStreamOggVorbis"
 _CODECS = ("pcm_s8", "pcm_s16le", "adpcm_ima_ws", "qoa")
 _HASH = re.compile(r"-[0-9a-f]{32}\Z")
 _MAGIC_SIZE = 4
+_OLD_FORMATS = ("pcm8", "pcm16", "ima_adpcm")
+
+QOA = Layout(
+    "QOA header",
+    "magic" / Bytes(4) * "qoaf",
+    "frames" / Int32ub * "samples a channel",
+    "channels" / Int8ub * "the first field of its first frame",
+)
+ITEM = Layout("array or packet", "type" / Int32ul * "30 or 31", "length" / Int32ul * "items")
 
 
-def parse(data: View, context: Context) -> Members | Index | Labels:
+@reader()
+def parse(data: View, context: Context) -> Members | Index | Opaque:
     source = context.source
     try:
         resource = Resource(data)
     except Closed as reason:
-        return nothing(_MAGIC_SIZE, f"a Godot resource that {reason}, which carver cannot open")
+        return unsupported(_MAGIC_SIZE, str(reason), "try gdsdecomp")
     keys = (imports.key_of(source.name),)
-    name = (
-        split_extension(_HASH.sub("", source.stem))[0] if _HASH.search(source.stem) else source.stem
-    )
+    stem, dot, extension = source.name.rpartition(".")  # .oggvorbisstr is too long for `stem`
+    name = stem = stem if dot else source.name
+    if _HASH.search(stem):
+        name = split_extension(_HASH.sub("", stem))[0]
     last = len(resource.objects) - 1
-    if resource.main_class in _FILES:
+    if resource.main_class in FILES:
         values = resource.properties(last)
         tags = {LOOP_TIME: int(_number(values, "loop_offset") * 1e6)} if values.get("loop") else {}
         inside = content(_data(values), data.size, keys=keys, tags=tags)
-        return inside._replace(labels={stem_key(source.stem): Label(name)})
-    if resource.main_class in (*_SAMPLES, _PACKETS):
+        return inside._replace(labels={stem_key(stem): Label(name)})
+    if resource.main_class in (*SAMPLES, _PACKETS):
         if not (audio := _sound(resource, last, resource.main_class)):
-            return nothing(data.size)
-        audio = audio._replace(
-            stream=data, extension=source.extension or ".res", name=name, keys=keys
-        )
+            return silent(data.size)
+        extension = f".{extension.lower()}" if dot and extension.isalnum() else ".res"
+        audio = audio._replace(stream=data, extension=extension, name=name, keys=keys)
         return Index([Indexed(audio, source, ())], data.size)
     sounds = []
     for number, (path, _) in enumerate(resource.objects):  # a scene may hold sounds of its own
         kind = resource.class_of(number)
-        if kind in (*_SAMPLES, _PACKETS) and (audio := _sound(resource, number, kind)):
+        if kind in (*SAMPLES, _PACKETS) and (audio := _sound(resource, number, kind)):
             named = audio._replace(name=f"{name}_{path.rpartition('/')[2] or number}")
             sounds.append(Indexed(named, source, (source.name,)))
     # Whole Ogg and MP3 files in a scene are left to the search.
-    return Index(sounds, _MAGIC_SIZE) if sounds else nothing(_MAGIC_SIZE)
+    return Index(sounds, _MAGIC_SIZE) if sounds else silent(_MAGIC_SIZE)
 
 
 def _number(values: dict[str, Any], key: str, otherwise: int = 0) -> float:
@@ -85,31 +104,39 @@ def _data(values: dict[str, Any], key: str = "data") -> View:
 def _sound(resource: Resource, number: int, kind: str) -> Audio | None:
     values = resource.properties(number)
     if kind != _PACKETS:
-        return (
-            _samples(values)
-            if isinstance(values.get("data"), View) and values["data"].size
-            else None
-        )
+        return samples(_from_godot_2(values) if kind == "Sample" else values)
     if not isinstance(sequence := values.get("packet_sequence"), Reference):
         return None
     audio = _vorbis(resource.properties(sequence.number))
     start = round(_number(values, "loop_offset") * audio.encoding.sample_rate)
-    return (
-        audio._replace(tags=loop_tags(start, audio.frames or 0, None))
-        if values.get("loop")
-        else audio
-    )
+    if not values.get("loop"):
+        return audio
+    return audio._replace(tags=loop_tags(start, audio.frames or 0, None))
 
 
-def _samples(values: dict[str, Any]) -> Audio:
+def _from_godot_2(values: dict[str, Any]) -> dict[str, Any]:
+    """There the data is a dictionary, which names its format."""
+    inner = values.get("data")
+    if not isinstance(inner, dict):
+        return {}
+    require(inner.get("format") in _OLD_FORMATS, "its format is unknown")
+    format = _OLD_FORMATS.index(inner["format"])
+    return {**values, **inner, "format": format, "loop_mode": values.get("loop_format")}
+
+
+def samples(values: dict[str, Any]) -> Audio | None:
+    """The sound that an imported WAV's properties describe; None if it is empty."""
+    if not isinstance(values.get("data"), View) or not values["data"].size:
+        return None
     body, format, declared = _data(values), int(_number(values, "format")), 0
     require(format < len(_CODECS), f"its format is {format}")
     encoding = Encoding(
         _CODECS[format], 2 if values.get("stereo") else 1, int(_number(values, "mix_rate", 44100))
     )
     if encoding.codec == "qoa":
-        declared, word = numbers_at(body, 4, ">II")
-        body, encoding = body.part(8), encoding._replace(channels=word >> 24)
+        header = QOA.read(body)
+        declared, body = header.frames, body.part(8)
+        encoding = encoding._replace(channels=header.channels)
     require_decodable(encoding)
     audio = trimmed(headerless(body, encoding), declared)
     require(audio.frames, "it holds less than one frame")
@@ -125,22 +152,27 @@ def _vorbis(values: dict[str, Any]) -> Audio:
     require(isinstance(pages, Nested), "it has no packets")
     assert isinstance(pages, Nested)
     first = next(chain.from_iterable(_pages(pages.data)), b"")
-    require(first.startswith(b"\1vorbis") and len(first) >= 16, "its first packet is no header")
-    channels, rate = struct.unpack_from("<BI", first, 11)
+    require(first.startswith(b"\1vorbis"), "its first packet is no header")
+    header = ogg_pages.VORBIS.read(Memory(first).view())
+    channels, rate = header.channels, header.rate
     require_rate(rate)
-    frames = max(numbers_at(positions, 0, f"<{positions.size // 8}q"), default=0)
+    frames = max(_positions(positions), default=0)
     require(channels and frames > 0, "it holds no audio")
     encoding = Encoding("vorbis", channels, rate)
     return Audio(pages.data, pages.data, encoding, frames, "", rewrap=_Pages(".ogg", positions))
 
 
+def _positions(array: View) -> tuple[int, ...]:
+    return array_at(array, 0, Int64sl, array.size // 8, "page positions")
+
+
 def _pages(array: View) -> Iterator[list[bytes]]:
     cursor = Cursor(array)
-    for _ in range(cursor.number("<4xI") & 0x7FFFFFFF):
+    for _ in range(cursor.read(ITEM).length & 0x7FFFFFFF):
         packets = []
-        for _ in range(cursor.number("<4xI") & 0x7FFFFFFF):
-            size = cursor.number("<4xI")
-            packets.append(cursor.take(size, "a packet"))
+        for _ in range(cursor.read(ITEM).length & 0x7FFFFFFF):
+            size = cursor.read(ITEM).length
+            packets.append(cursor.take(size, "packet"))
             cursor.position += -size % 4
         yield packets
 
@@ -153,7 +185,7 @@ class _Pages(Rewrap):
 
     def pieces(self, audio: Audio) -> Iterator[bytes]:
         assert audio.payload
-        positions = numbers_at(self.positions, 0, f"<{self.positions.size // 8}q")
+        positions = _positions(self.positions)
         pages = (each for each in zip(_pages(audio.payload), positions, strict=False) if each[0])
         current, sequence = list(islice(pages, 1)), 0
         while current:
