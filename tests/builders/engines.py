@@ -193,7 +193,7 @@ def unreal_sound(data, stem="named", cuts=(), indexed=False, kind=b"SoundWave"):
             held += struct.pack("<II", 1 + 4 * (part is first), 9) if indexed else header
             held += padded * (part is first) + struct.pack("<II", len(padded), len(part))
             bulk += padded * (part is not first)
-        held = held[:4] + bytes(8 * indexed) + held[4:]
+        held = held[:4] + bytes(8) + held[4:]
         files[f"{stem}.ubulk"] = bulk
     return {**files, f"{stem}.uexp": noise(90) + held + noise(16) + tag}
 

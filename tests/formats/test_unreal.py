@@ -66,4 +66,6 @@ def test_a_missing_bulk_file_gives_a_notice_and_no_stump(install):
 def test_a_size_past_4_gib_in_a_small_file_is_no_bug(install):
     header = struct.pack("<IQQ8x", 0x2048, 1 << 33, 1 << 33)
     files = {**unreal_sound(b""), "named.uexp": noise(90) + header + banks.vorbis()}
-    assert [sound.frames for sound in install.sounds(files)] == [9000]
+    result = install.scan(files)
+    assert [sound.frames for sound in result.sounds] == [9000]
+    assert "it ends inside its sound" in messages(result)

@@ -1,59 +1,135 @@
-"""A cooked asset. Its .uasset says what it is, and its .uexp and .ubulk have the bytes."""
+"""Unreal's cooked SoundWave. Its .uasset says what it is, and its .uexp and .ubulk have the bytes.
+
+A streamed sound is a list of chunks: the first lies in the .uexp, and the others in the .ubulk.
+Games of Unreal Engine 4 and 5 that use no other sound middleware have them. CUE4Parse
+(github.com/FabianFG/CUE4Parse) reads the list in
+UE4/Assets/Exports/Sound/FStreamedAudioPlatformData.cs.
+"""
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from typing import NamedTuple
 
-from construct import Bytes
+from construct import Bytes, Int8ul, Int32ul, Int64ul
 
-from carver.parsing.checks import Rejected, require, require_count
+from carver.model import Encoding, Extent
+from carver.parsing.audio import Audio, lacking_codec
+from carver.parsing.checks import Damaged, Rejected, require, require_count, require_rate
 from carver.parsing.context import Context, Options
-from carver.parsing.layout import Cursor, Layout, numbers_at
-from carver.parsing.results import Entry, Labels, Members, Packing, content, nothing
+from carver.parsing.cursor import Cursor, number_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import (
+    Entry,
+    Index,
+    Indexed,
+    Members,
+    Opaque,
+    assembled,
+    content,
+    no_decoder,
+    silent,
+    unsupported,
+)
+from carver.problems import Code
 from carver.sources.scattered import chain
 from carver.sources.source import Source
 from carver.sources.view import View
 
 PAYLOAD = Layout("SoundWave payload", "magic" / Bytes(4) * "OggS or RIFF, or a codec of Epic's own")
+BULK = Layout(
+    "bulk header",
+    "flags" / Int32ul * "0x40 the bytes follow, 0x2000 the sizes have 64 bits",
+    "count" / Int32ul * "bytes",
+    "size" / Int32ul * "bytes as stored",
+    "offset" / Int64ul * "ignored",
+)
+WIDE_BULK = Layout(
+    "bulk header",
+    "flags" / Int32ul * "0x40 the bytes follow, 0x2000 the sizes have 64 bits",
+    "count" / Int64ul * "bytes",
+    "size" / Int64ul * "bytes as stored",
+    "offset" / Int64ul * "ignored",
+)
+STREAM = Layout(
+    "streamed audio", "chunks" / Int32ul * "how many", "format" / Bytes(8) * "the codec's name"
+)
+CHUNK_END = Layout(
+    "chunk's end",
+    "stored_size" / Int32ul * "bytes, with padding",
+    "size" / Int32ul * "bytes of audio",
+)
+BINK = Layout(
+    "Bink Audio header",
+    "magic" / Bytes(4) * "ABEU",
+    "version" / Int8ul * "1",
+    "channels" / Int8ul * "channel count",
+    "padding" / Bytes(2) * "ignored",
+    "rate" / Int32ul * "samples a second",
+    "frames" / Int32ul * "samples a channel",
+)
 _TAG = b"\xc1\x83\x2a\x9e"
 _MOST_READ = 1 << 22
 _SIGNATURE = re.compile(rb"OggS\0\x02|RIFF....WAVE|ABEU|ADAR|UEOPUS|UE4OPUS", re.DOTALL)
-_UNDECODED = {b"ABEU": "Bink Audio", b"ADAR": "RAD Audio", b"UEOP": "Opus", b"UE4O": "Opus"}
+_UNDECODED = {b"ADAR": "RAD Audio", b"UEOP": "Opus", b"UE4O": "Opus"}
 _SILENT = re.compile(rb"Default__(Texture2D|TextureCube|StaticMesh|SkeletalMesh|Font|FontFace)\0")
 _INLINE, _WIDE = 0x40, 0x2000
 _HAS_SEEK_OFFSET, _INDEXED_INLINE = 2, 4
 
-_Chunk = tuple[int | None, int, int]  # where it lies in the .uexp, its stored size, its audio's
+
+class _Chunk(NamedTuple):
+    start: int | None  # in the .uexp; None if it lies in the .ubulk
+    stored_size: int
+    size: int
 
 
-def parse(data: View, context: Context) -> Members | Labels:
+class _Sound(NamedTuple):
+    data: View
+    bulk: Source | None = None  # the .ubulk, if part of the sound is there
+    bulk_size: int = 0
+    is_cut: bool = False
+
+
+def _indexes_for(bulk: Source, options: Options) -> Iterator[Source]:
+    if b"\0SoundWave\0" in _names(bulk):
+        yield from (each for each in bulk.folder.with_stem(bulk.stem) if each.extension != ".ubulk")
+
+
+@reader(indexes_for=_indexes_for)
+def parse(data: View, context: Context) -> Members | Index | Opaque:
     source = context.source
     names = _names(source)
     if b"\0SoundWave\0" not in names:
         require(source.extension != ".uasset" and _SILENT.search(names), "it is no SoundWave")
         require(not context.options.deep, "--deep searches it")
-        return nothing(data.size)
+        return silent(data.size)
     has_exports = source.extension == ".uasset" and source.folder.find(f"{source.stem}.uexp")
     require(source.extension != ".ubulk" and not has_exports, "the sound starts in another file")
+    has_end = data.read(data.size - len(_TAG), len(_TAG)) == _TAG
     match = _SIGNATURE.search(data.read(0, _MOST_READ))
+    if not match and not has_end and source.extension == ".uexp":
+        return Opaque("incomplete", 0, Code.ENDS_EARLY("the file"))
     require(match, "it only refers to a sound")
     assert match
-    at = match.start()
-    if codec := _UNDECODED.get(PAYLOAD.read(data, at).magic):
-        return nothing(
-            data.size, f"Unreal's own {codec}, which carver cannot decode; try vgmstream"
-        )
-    start, size = _bulk_header(data, at)
-    if size and int.from_bytes(data.read(at + size, 4), "little") != size:
-        require(at + size <= data.size, "it ends inside its sound")
-        return content(data.part(at, size), data.size)
-    chunks = _chunks(data, start - 8) if size else _indexed_chunks(data, at)
-    return _joined(data, chunks, source)
-
-
-def indexes_for(bulk: Source, options: Options) -> Iterator[Source]:
-    if b"\0SoundWave\0" in _names(bulk):
-        yield from (each for each in bulk.folder.with_stem(bulk.stem) if each.extension != ".ubulk")
+    magic = PAYLOAD.read(data, match.start()).magic
+    if magic in _UNDECODED:
+        return no_decoder(data.size, f"Unreal's own {_UNDECODED[magic]}", "try FModel")
+    try:
+        sound = _sound(data, match.start(), source)
+    except Rejected as reason:
+        if not has_end and source.extension == ".uexp":
+            raise Damaged(str(reason)) from reason
+        what = f"a SoundWave of an unknown layout ({reason})"
+        return unsupported(0, what, "it was searched by signature instead")
+    if sound is None:
+        missing = Code.PART_ELSEWHERE("most of this sound is", f"{source.stem}.ubulk")
+        return Opaque("incomplete", data.size, missing)
+    if magic == b"ABEU":
+        return _bink(sound, data, source)
+    if not sound.bulk:
+        return content(sound.data, data.size)
+    entry = Entry("", 0, sound.bulk_size, assembled(sound.data), holder=sound.bulk)
+    return Members([entry], data, data.size, flat=True, search_gaps=False)
 
 
 def _names(source: Source) -> bytes:
@@ -62,60 +138,78 @@ def _names(source: Source) -> bytes:
     return raw if raw.startswith(_TAG) else b""
 
 
-def _bulk_header(data: View, at: int) -> tuple[int, int]:
-    """Where the header of the payload at `at` starts, and the size that it gives; or zeros."""
-    for length, codes in ((20, "<III"), (28, "<IQQ")):
-        with suppress(Rejected):
-            flags, count, size = numbers_at(data, at - length, codes)
-            if count == size >= 16 and bool(flags & _WIDE) == (length == 28):
-                return at - length, size
-    return 0, 0
+def _sound(data: View, at: int, source: Source) -> _Sound | None:
+    """The sound whose first bytes are at `at`. None if its .ubulk is missing."""
+    for layout in (BULK, WIDE_BULK):
+        header = layout.read(data, at - layout.size) if at >= layout.size else None
+        is_sized = header and header.count == header.size >= 16
+        if not (header and is_sized and bool(header.flags & _WIDE) == (layout is WIDE_BULK)):
+            continue
+        require(at + header.size <= data.size, "it ends inside its sound")
+        # After a chunk its size stands again, and after a whole sound it does not.
+        if int.from_bytes(data.read(at + header.size, 4), "little") != header.size:
+            return _Sound(data.part(at, header.size))
+        return _joined(data, _chunks(data, at - layout.size - 4 - STREAM.size), source)
+    return _joined(data, _indexed_chunks(data, at), source)
 
 
 def _chunks(data: View, position: int) -> list[_Chunk]:
-    cursor, chunks = Cursor(data, position), list[_Chunk]()
-    require_count(count := cursor.number(), 32, data.size)
+    cursor, chunks = Cursor(data, position), []
+    require_count(count := cursor.read(STREAM).chunks, 32, data.size)
     for _ in range(count):
-        chunk_flags, flags = cursor.numbers("<II")
-        size = cursor.number("<8xQ8x" if flags & _WIDE else "<4xI8x")
-        start = cursor.position if flags & _INLINE else None
-        cursor.position += size if flags & _INLINE else 0
-        chunks.append((start, size, cursor.number("<4xI")))
-        cursor.position += 4 if chunk_flags & _HAS_SEEK_OFFSET else 0
+        chunk_flags = cursor.number(Int32ul, "chunk flags")
+        is_wide = number_at(data, cursor.position, Int32ul, "bulk flags") & _WIDE
+        header, start = cursor.read(WIDE_BULK if is_wide else BULK), None
+        if header.flags & _INLINE:
+            start = cursor.position
+            cursor.position += header.size
+        chunks.append(_Chunk(start, header.size, cursor.read(CHUNK_END).size))
+        if chunk_flags & _HAS_SEEK_OFFSET:
+            cursor.skip(4, "first frame of the chunk")
     return chunks
 
 
 def _indexed_chunks(data: View, at: int) -> list[_Chunk]:
     """In later UE5 a number stands for each header, so a payload ends where its size stands."""
-    cursor, chunks = Cursor(data, at - 20), list[_Chunk]()
-    require_count(count := cursor.number(), 16, data.size)
+    cursor, chunks = Cursor(data, at - 8 - STREAM.size), []
+    require_count(count := cursor.read(STREAM).chunks, 16, data.size)
     for number in range(count):
-        cursor.position = cursor.position if number else at - 8
-        chunk_flags = cursor.number("<I4x")
-        start = cursor.position if chunk_flags & _INDEXED_INLINE or not number else None
-        if start is not None:
+        chunk_flags, start = cursor.number(Int32ul, "chunk flags"), None
+        cursor.skip(4, "number of its bulk header")
+        if chunk_flags & _INDEXED_INLINE or not number:
+            start = cursor.position
             raw = data.read(start, _MOST_READ)
             pairs = re.finditer(rb"(?=(...\0)\1)", raw, re.DOTALL)
             ends = (m.start() for m in pairs if m.start() == int.from_bytes(m[1], "little") > 0)
             cursor.position += next(ends, len(raw))
-        chunks.append((start, cursor.number(), cursor.number()))
-        cursor.position += 4 if chunk_flags & _HAS_SEEK_OFFSET else 0
+        chunks.append(_Chunk(start, *cursor.read(CHUNK_END)))
+        if chunk_flags & _HAS_SEEK_OFFSET:
+            cursor.skip(4, "first frame of the chunk")
     return chunks
 
 
-def _joined(data: View, chunks: list[_Chunk], source: Source) -> Members | Labels:
+def _joined(data: View, chunks: list[_Chunk], source: Source) -> _Sound | None:
     require(chunks, "it lists no chunk")
     bulk, parts, position = source.folder.find(f"{source.stem}.ubulk"), [], 0
-    for start, stored, size in chunks:
+    for start, stored_size, size in chunks:
         if start is not None:
-            parts.append(data.part(start, min(size, stored)))
+            parts.append(data.part(start, min(size, stored_size)))
         elif bulk:
-            parts.append(bulk.data.part(position, min(size, stored)))
-            position += stored
+            parts.append(bulk.data.part(position, min(size, stored_size)))
+            position += stored_size
         else:
-            return nothing(data.size, "most of this sound is in a .ubulk, which is not beside it")
+            return None
     whole = chain(*parts)
-    if not position:
-        return content(whole, data.size)
-    entry = Entry("", 0, position, Packing(whole.size, lambda _: whole), holder=bulk)
-    return Members([entry], data, data.size, flat=True, search_gaps=False)
+    is_cut = whole.size < sum(min(each.size, each.stored_size) for each in chunks)
+    return _Sound(whole, bulk if position else None, position, is_cut)
+
+
+def _bink(sound: _Sound, data: View, source: Source) -> Index:
+    """Joined, the chunks are a file that vgmstream opens."""
+    header = BINK.read(sound.data)
+    require_rate(header.rate)
+    encoding = Encoding("binka", header.channels, header.rate)
+    extent: Extent = "truncated" if sound.is_cut else "exact"
+    audio = Audio(sound.data, None, encoding, header.frames, ".binka", extent, name=source.stem)
+    holder = sound.bulk or source
+    return Index([Indexed(lacking_codec(audio), holder, (), holder.data)], data.size)
