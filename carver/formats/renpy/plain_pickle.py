@@ -47,9 +47,8 @@ class _Machine:
         if code in _NUMBERS:
             stack.append(self._number(_NUMBERS[code]))
         elif code == _MEMOIZE or code in _PUTS:
-            self._memo[len(self._memo) if code == _MEMOIZE else self._number(_PUTS[code])] = stack[
-                -1
-            ]
+            place = len(self._memo) if code == _MEMOIZE else self._number(_PUTS[code])
+            self._memo[place] = stack[-1]
         elif code in _GETS:
             stack.append(self._memo[self._number(_GETS[code])])
         elif code in _TEXTS:
@@ -82,8 +81,8 @@ class _Machine:
             stack.append(self._made_bytes(code))
 
     def _made_bytes(self, code: int) -> object:
-        for text, token in _TOKENS.items() if code == _GLOBAL else ():
-            if self._raw.startswith(text, self._at):
+        for text, token in _TOKENS.items():
+            if code == _GLOBAL and self._raw.startswith(text, self._at):
                 self._at += len(text)
                 return token
         if code == _REDUCE:
