@@ -1,4 +1,8 @@
-"""The Amiga's IFF 8SVX."""
+"""The Amiga's IFF 8SVX.
+
+Amiga games and their PC ports keep effects in it. libsndfile (github.com/libsndfile/libsndfile)
+reads it in src/svx.c.
+"""
 
 from construct import Bytes, Int8ub, Int16ub, Int32ub
 
@@ -7,8 +11,11 @@ from carver.parsing import chunks
 from carver.parsing.audio import Audio, loop_tags
 from carver.parsing.checks import require
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, number_at
+from carver.parsing.cursor import number_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.blocks import one_block
+from carver.sources.recipes import restorable
 from carver.sources.scattered import Interleaved, chain
 from carver.sources.view import View
 
@@ -26,6 +33,7 @@ _STEREO = 6
 _SHORT = "The file ends before its BODY chunk does, as many of these do."
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     layout = chunks.CHUNK.big_endian
     form = chunks.walk(data, layout, layout.read(data).size + 8, b"BODY", context)
@@ -37,10 +45,15 @@ def parse(data: View, context: Context) -> Audio:
         form.chunks[b"BODY"],
         form.chunks.get(b"CHAN"),
     )
-    channels = 2 if sides and sides.size >= 4 and number_at(sides, 0, ">I") == _STEREO else 1
+    channels = (
+        2
+        if sides and sides.size >= 4 and number_at(sides, 0, Int32ub, "channel mask") == _STEREO
+        else 1
+    )
     # The second channel starts halfway through the declared size, even in a short file.
-    each = number_at(data, body.start - data.start - 4, ">I") // 2 if channels == 2 else body.size
-    each = each if 0 < each < body.size else body.size // channels
+    each = number_at(data, body.start - data.start - 4, Int32ub, "BODY size") // channels
+    if channels == 1 or not 0 < each < body.size:
+        each = body.size // channels
     halves = [
         body.part(number * each, min(each, body.size - each * (channels - 1)))
         for number in range(channels)
@@ -57,6 +70,7 @@ def parse(data: View, context: Context) -> Audio:
     return audio._replace(name=title or None, tags={**tags, "title": title} if title else tags)
 
 
+@restorable
 def _fibonacci(stored: bytes, size: int) -> bytes:
     from carver.codecs import eight_bit
 

@@ -1,17 +1,23 @@
-"""Creative's VOC: typed blocks of sound, silence and repeats, which make one sound."""
+"""Creative's VOC: typed blocks of sound, silence and repeats, which make one sound.
+
+Most DOS games with Sound Blaster support use it. libsndfile (github.com/libsndfile/libsndfile)
+reads it in src/voc.c.
+"""
 
 from dataclasses import dataclass, field
 from functools import partial
 
-from construct import Bytes, Int16ul
+from construct import Bytes, Int8ul, Int16ul, Int24ul, Int32ul
 
 from carver.codecs.catalog import stream_frames, unit_size
 from carver.model import Encoding, Extent
 from carver.parsing.audio import Audio, lacking_codec, loop_tags
 from carver.parsing.checks import Empty, limit_entries, require, require_decodable
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, numbers_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.blocks import one_block
+from carver.sources.recipes import restorable
 from carver.sources.scattered import chain
 from carver.sources.view import View
 
@@ -21,6 +27,31 @@ HEADER = Layout(
     "first" / Int16ul * "offset of the first block",
     "version" / Int16ul * "0x10A or 0x114",
     "check" / Int16ul * "made from the version",
+)
+BLOCK = Layout(
+    "VOC block", "kind" / Int8ul * "1 and 9 sound, 3 silence, 0 end", "size" / Int24ul * "bytes"
+)
+SOUND = Layout(
+    "VOC sound",
+    "speed" / Int8ul * "256 less a million over the rate",
+    "codec" / Int8ul * "0 for 8-bit PCM",
+)
+NEW_SOUND = Layout(
+    "VOC sound, version 1.20",
+    "rate" / Int32ul * "samples a second",
+    "bits" / Int8ul * "of a sample",
+    "channels" / Int8ul * "channel count",
+    "codec" / Int16ul * "0 for 8-bit PCM, 4 for 16-bit",
+    "reserved" / Bytes(4) * "ignored",
+)
+SILENCE = Layout(
+    "VOC silence", "frames" / Int16ul * "less one", "speed" / Int8ul * "as in a sound block"
+)
+EXTENDED = Layout(
+    "VOC format of the next sound",
+    "speed" / Int16ul * "65,536 less 256 million over the rate of all channels",
+    "codec" / Int8ul * "as in a sound block",
+    "stereo" / Int8ul * "0 or 1",
 )
 _END, _SOUND, _MORE, _SILENCE, _MARKER, _TEXT, _REPEAT, _REPEAT_END, _EXTENDED, _NEW = range(10)
 _CODECS = {0: "pcm_u8", 1: "adpcm_sbpro_4", 2: "adpcm_sbpro_3", 3: "adpcm_sbpro_2"}
@@ -37,14 +68,14 @@ class _Part:
     seconds: float = 0
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     header = HEADER.read(data)
     require(header.first >= HEADER.size, "its first block lies inside its header")
     parts, marks, end, extent = _blocks(data, header.first, header.version)
     if not (encoding := next((part.encoding for part in parts if part.encoding), None)):
         raise Empty("it holds no audio")
-    warnings = [_NO_END] if extent == "estimated" and end < data.size else []
-    extent = "exact" if extent == "estimated" and not warnings else extent
+    warnings = [_NO_END] if extent == "estimated" else []
     audio = Audio(data.part(0, end), None, encoding, None, ".voc", extent, size_may_lie=True)
     if encoding.codec.startswith("voc_"):
         return lacking_codec(audio)
@@ -92,26 +123,28 @@ def _blocks(
     while (raw := data.read(position, 4))[:1] != b"\0":
         if len(raw) < 4 or raw[0] > _NEW:
             return parts, marks, position, "estimated"
-        kind, size = raw[0], int.from_bytes(raw[1:], "little")
+        block = BLOCK.parse(raw, data, position)
+        kind, size = block.kind, block.size
         if (kind, version) == (_NEW, 0x10A) and data.read(position + size + 12, 1) == b"\0":
             size += 8  # as SoX writes it
         body, position = data.part(position + 4, size), position + 4 + size
         if kind == _SOUND:
-            speed, codec = numbers_at(body, 0, "BB")
+            speed, codec = SOUND.read(body)
             current, extended = extended or _encoding(codec, 1, 1_000_000 // (256 - speed)), None
             parts.append(_Part(current, [body.part(2)]))
         elif kind == _NEW:
-            rate, channels, codec = numbers_at(body, 0, "<IxBH4x")
+            rate, _, channels, codec, _ = NEW_SOUND.read(body)
             parts.append(_Part(current := _encoding(codec, channels, rate), [body.part(12)]))
         elif kind == _MORE and current:
             is_coded = "sbpro" in current.codec and parts[-1].views  # the decoder's state runs on
-            parts += [] if is_coded else [_Part(current)]
+            if not is_coded:
+                parts.append(_Part(current))
             parts[-1].views.append(body)
         elif kind == _SILENCE:
-            frames, speed = numbers_at(body, 0, "<HB")
+            frames, speed = SILENCE.read(body)
             parts.append(_Part(None, seconds=(frames + 1) / (1_000_000 // (256 - speed))))
         elif kind == _EXTENDED:
-            speed, codec, more = numbers_at(body, 0, "<HBB")
+            speed, codec, more = EXTENDED.read(body)
             extended = _encoding(codec, more + 1, 256_000_000 // ((more + 1) * (65536 - speed)))
         elif kind in (_REPEAT, _REPEAT_END):
             marks.setdefault(kind, len(parts))
@@ -136,6 +169,7 @@ def _samples(part: _Part) -> View:
     )
 
 
+@restorable
 def _expand(bits: int, stored: bytes, size: int) -> bytes:
     from carver.codecs import eight_bit
 

@@ -4,12 +4,14 @@ import re
 import struct
 from collections.abc import Callable
 
-from construct import Bytes, Int16ul, Int32ub, Int32ul
+from construct import Bytes, Int16ub, Int16ul, Int32sl, Int32ub, Int32ul
 
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, number_at, numbers_at
-from carver.parsing.results import Labels, nothing
+from carver.parsing.cursor import number_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Opaque, silent
 from carver.sources.view import Memory, View
 
 PNG_CHUNK = Layout("PNG chunk", "size" / Int32ub * "bytes", "id" / Bytes(4) * "what it holds")
@@ -45,7 +47,27 @@ TGA = Layout(
     "height" / Int16ul * "pixels",
     "depth" / Bytes(2) * "bits of a pixel, and flags",
 )
-_PNG_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
+DDS_10 = Layout(
+    "DDS header of Direct3D 10",
+    "format" / Int32ul * "a DXGI number",
+    "dimensions" / Int32ul * "ignored",
+    "flags" / Int32ul * "4 cube",
+    "count" / Int32ul * "pictures in the array",
+)
+BMP_INFO = Layout(
+    "BMP info",
+    "width" / Int32sl * "pixels",
+    "height" / Int32sl * "pixels; negative if the top row is first",
+    "planes" / Int16ul * "1",
+    "bits" / Int16ul * "of a pixel",
+)
+FONT_TABLE = Layout(
+    "font table",
+    "tag" / Bytes(4) * "what it holds",
+    "checksum" / Int32ub * "ignored",
+    "offset" / Int32ub * "from the file's start",
+    "size" / Int32ub * "bytes",
+)
 _CHUNK_START = struct.Struct(">I4s").unpack_from
 _MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _HALF_BLOCKS = (b"DXT1", b"ATI1", b"BC4U", b"BC4S")
@@ -57,14 +79,19 @@ _DXGI = (
 )
 
 
-def png(data: View, context: Context) -> Labels:
-    require(PNG_CHUNK.read(data, 8).id == b"IHDR", "it has no header chunk")
-    return _spanning(data, _png_size(data, b""))
+def _stated_size(head: bytes) -> int | None:
+    """How long a file with these first bytes says that it is."""
+    try:
+        return _SIZES[head[:2]](Memory(head).view()) if head[:2] in _SIZES else None
+    except Rejected:
+        return 0
 
 
-def is_one_png(data: View) -> bool:
+@reader()
+def png(data: View, context: Context) -> Opaque:
     head = data.read(0, 4096)
-    return head.startswith(_PNG_START) and _png_size(data, head) == data.size
+    require(PNG_CHUNK.parse(head, data, 8, 8).id == b"IHDR", "it has no header chunk")
+    return _spanning(data, _png_size(data, head))
 
 
 def _png_size(data: View, raw: bytes) -> int:
@@ -88,15 +115,18 @@ def _png_size(data: View, raw: bytes) -> int:
         position, last = position + step, step
 
 
-def jpeg(data: View, context: Context) -> Labels:
+@reader()
+def jpeg(data: View, context: Context) -> Opaque:
     START.read(data)
-    is_named = context.bounded and context.source.extension in (".jpg", ".jpeg")
+    is_named = context.is_own_file and context.source.extension in (".jpg", ".jpeg")
     if is_named and data.read(data.size - 2, 2) == b"\xff\xd9":
-        return nothing(data.size)
+        return silent(data.size)
     position, has_pixels = 2, False
     while (marker := data.read(position, 2)) != b"\xff\xd9":
         require(len(marker) == 2 and marker[0] == 0xFF and marker[1] >= 0xC0, "a marker is missing")
-        position += 1 if marker[1] == 0xFF else 2 + number_at(data, position + 2, ">H")
+        position += (
+            1 if marker[1] == 0xFF else 2 + number_at(data, position + 2, Int16ub, "segment size")
+        )
         while marker[1] == 0xDA:
             raw, has_pixels = data.read(position, 1 << 16), True
             if match := _MARKER.search(raw):
@@ -108,21 +138,24 @@ def jpeg(data: View, context: Context) -> Labels:
     return _spanning(data, position + 2)
 
 
-def sized(data: View, context: Context) -> Labels:
+@reader(stated_size=_stated_size)
+def sized(data: View, context: Context) -> Opaque:
     """A format whose header gives its size."""
     size = _SIZES[data.read(0, 2)](data) if data.read(0, 2) in _SIZES else _font_size(data)
     return _spanning(data, size)
 
 
-def by_name(data: View, context: Context) -> Labels:
+@reader()
+def by_name(data: View, context: Context) -> Opaque:
     """A format that states no size is trusted only in a file of its usual name."""
     START.read(data)
     require(context.source.extension in (".gif", ".ktx", ".ktx2", ".vtf"), "its name does not fit")
     require(data.read(0, 3) != b"GIF" or data.read(data.size - 1, 1) == b";", "more follows it")
-    return nothing(data.size)
+    return silent(data.size)
 
 
-def tga(data: View, context: Context) -> Labels:
+@reader()
+def tga(data: View, context: Context) -> Opaque:
     header = TGA.read(data)
     coding, bits = header.kinds[2], header.depth[0]
     require(coding & ~8 in (1, 2, 3) and header.kinds[1] < 2, "it is no TGA")
@@ -130,20 +163,12 @@ def tga(data: View, context: Context) -> Labels:
     palette = int.from_bytes(header.kinds[5:7], "little") * -(-header.kinds[7] // 8)
     size = TGA.size + header.kinds[0] + palette + header.width * header.height * -(-bits // 8)
     # Run-length coding states no size, so such a picture is searched, though not swept.
-    return nothing(0 if coding & 8 else min(size, data.size))
+    return silent(0 if coding & 8 else min(size, data.size))
 
 
-def stated_size(head: bytes) -> int | None:
-    """How long a file with these first bytes says that it is."""
-    try:
-        return _SIZES[head[:2]](Memory(head).view()) if head[:2] in _SIZES else None
-    except Rejected:
-        return 0
-
-
-def _spanning(data: View, size: int) -> Labels:
+def _spanning(data: View, size: int) -> Opaque:
     require(size <= data.size, "it is cut short or broken")
-    return nothing(size)
+    return silent(size)
 
 
 def _dds_size(data: View) -> int:
@@ -151,7 +176,7 @@ def _dds_size(data: View) -> int:
     require(0 < header.width <= 1 << 16 and 0 < header.height <= 1 << 16, "it has no real size")
     size, bits, copies = DDS.size, header.bits, (header.shape >> 10 & 63).bit_count() or 1
     if header.pixel_flags & 4 and header.format == b"DX10":
-        number, _, flags, count = numbers_at(data, DDS.size, "<4I")
+        number, _, flags, count = DDS_10.read(data, DDS.size)
         bits = next((each for last, each in _DXGI if number <= last), 0)
         size, copies = size + 20, max(count, 1) * (6 if flags & 4 else 1)
     elif header.pixel_flags & 4:
@@ -171,21 +196,20 @@ def _dds_size(data: View) -> int:
 def _bmp_size(data: View) -> int:
     header = BMP.read(data)
     require(26 <= header.pixels < 1 << 16, "its pixels lie nowhere")
-    width, height, _, bits = numbers_at(data, 18, "<iiHH")
+    width, height, _, bits = BMP_INFO.read(data, 18)
     return int(header.size or header.pixels + -(-width * bits // 32) * 4 * abs(height))
 
 
 def _font_size(data: View) -> int:
     START.read(data)
-    count = number_at(data, 4, ">H")
-    tables = numbers_at(data, 12, ">" + "4s4xII" * min(count, 64))
-    require(b"cmap" in tables or b"head" in tables, "it is no font")
-    return int(max(map(sum, zip(tables[1::3], tables[2::3], strict=True))))
+    tables = FONT_TABLE.rows(data, 12, min(number_at(data, 4, Int16ub, "table count"), 64))
+    require(any(table.tag in (b"cmap", b"head") for table in tables), "it is no font")
+    return int(max(table.offset + table.size for table in tables))
 
 
 _SIZES: dict[bytes, Callable[[View], int]] = {
     b"DD": _dds_size,
     b"BM": _bmp_size,
     b"RI": lambda data: RIFF.read(data).size + 8,
-    b"wO": lambda data: number_at(data, 8, ">I"),
+    b"wO": lambda data: number_at(data, 8, Int32ub, "size"),
 }

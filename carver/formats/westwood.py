@@ -1,4 +1,8 @@
-"""Westwood's AUD. Its header has no magic, but each of its chunks has one."""
+"""Westwood's AUD. Its header has no magic, but each of its chunks has one.
+
+Command & Conquer, Red Alert and Kyrandia use it. vgmstream (github.com/vgmstream/vgmstream) reads
+it in meta/ws_aud.c.
+"""
 
 from construct import Bytes, Int8ul, Int16ul, Int32ul
 
@@ -7,8 +11,11 @@ from carver.model import Encoding, Extent
 from carver.parsing.audio import Audio
 from carver.parsing.checks import limit_entries, require
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.blocks import Block, Blocks
+from carver.sources.recipes import restorable
 from carver.sources.scattered import join
 from carver.sources.view import View
 
@@ -26,6 +33,7 @@ _MARK = b"\xaf\xde\0\0"
 _CODECS = {1: "westwood_snd1", 99: "adpcm_ima_ws"}
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     cursor = Cursor(data)
     header = cursor.read(HEADER if data.read(16, 4) == _MARK else OLD_HEADER)
@@ -33,7 +41,7 @@ def parse(data: View, context: Context) -> Audio:
     require(header.flags <= 3 and header.codec in _CODECS, "its codec is unknown")
     end, chunks = cursor.position + header.size, []
     extent: Extent = "exact" if end <= data.size else "truncated"
-    require(extent == "exact" or context.bounded, "it runs past the end")
+    require(extent == "exact" or context.is_own_file, "it runs past the end")
     while cursor.position + CHUNK.size <= min(end, data.size):
         chunk = cursor.read(CHUNK)
         require(chunk.mark == _MARK, "a chunk has no mark")
@@ -54,6 +62,7 @@ def parse(data: View, context: Context) -> Audio:
     return Audio(data.part(0, end), payload, encoding, frames, ".aud", extent)
 
 
+@restorable
 def _expand(stored: bytes, size: int) -> bytes:
     from carver.codecs import eight_bit
 

@@ -1,4 +1,8 @@
-"""Bohemia WSS: a WAVEFORMATEX, then PCM, byte codes or nibble codes to the end."""
+"""Bohemia WSS: a WAVEFORMATEX, then PCM, byte codes or nibble codes to the end.
+
+Operation Flashpoint and Arma use it. The Bohemia Interactive community wiki describes it;
+docs/formats.md lists where real files differ from that.
+"""
 
 from itertools import accumulate, chain
 from typing import Any
@@ -11,6 +15,7 @@ from carver.parsing.audio import NO_LENGTH, Audio, after_header
 from carver.parsing.checks import require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 _FORMAT = (
@@ -41,6 +46,7 @@ _NO_MAGIC = "There is no WSS0 magic: the format is a guess from the extension an
 _HINTED = "The format gives no length, so the end is a guess from the header's size hint."
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     has_magic = data.read(0, 4) == b"WSS0"
     layout = HEADER if has_magic else BARE_HEADER
@@ -50,7 +56,7 @@ def parse(data: View, context: Context) -> Audio:
     rest = data.part(layout.size)
 
     def body(codec: str) -> View:
-        return rest if context.bounded else rest.part(0, _hinted_size(header, codec, rest))
+        return rest if context.is_own_file else rest.part(0, _hinted_size(header, codec, rest))
 
     if codec == "pcm_s16le" and has_magic and _is_nibbles(body("wss_nibble"), header.channels):
         codec = "wss_nibble"
@@ -70,7 +76,7 @@ def parse(data: View, context: Context) -> Audio:
 
 
 def _codec(header: Any) -> str:
-    coding = header.get("coding", 0)
+    coding = getattr(header, "coding", 0)
     require(header.tag == 1, "the format tag is not 1")
     require(header.channels in (1, 2), "the channel count is not 1 or 2")
     require(header.bits in _PCM, "the sample width is not 8, 16 or 24 bits")

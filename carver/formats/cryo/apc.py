@@ -1,4 +1,8 @@
-"""Cryo APC: a header, then one unbroken IMA ADPCM stream."""
+"""Cryo APC: a header, then one unbroken IMA ADPCM stream.
+
+Cryo's adventures, such as Atlantis and China, use it. vgmstream (github.com/vgmstream/vgmstream)
+reads it in meta/apc.c.
+"""
 
 from typing import Any
 
@@ -9,6 +13,7 @@ from carver.parsing.audio import Audio, after_header
 from carver.parsing.checks import require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 FRAMES_AT = 12
@@ -33,6 +38,7 @@ def read_header(data: View) -> tuple[Any, Encoding]:
     return header, Encoding("adpcm_ima_apc", channels, header.rate, 0, (header.left, header.right))
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     header, encoding = read_header(data)
     size, half_byte = divmod(header.frames * encoding.channels, 2)

@@ -1,10 +1,16 @@
-"""Cryo's BF: the members, then a tree of folders."""
+"""Cryo's BF: the members, then a tree of folders.
+
+Cryo's later adventures use it. No other reader is known to check it against, so the layouts below
+are its description.
+"""
 
 from construct import Bytes, Int32ul
 
 from carver.parsing.checks import LONGEST_NAME, limit_entries, require, require_count
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import Entry, Members, members, named_entry
 from carver.sources.view import View
 
@@ -28,6 +34,7 @@ FILE = Layout(
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     header = HEADER.read(data)
     require(HEADER.size <= header.directory < data.size, "its directory lies outside the file")
@@ -47,7 +54,7 @@ def parse(data: View, context: Context) -> Members:
         folders.append((folder, left - 1))
         size = cursor.read(NAME).name_size
         require(len(folder) + size <= LONGEST_NAME, f"a path is over {LONGEST_NAME:,} bytes long")
-        path = folder + cursor.take(size, "a name")
+        path = folder + cursor.take(size, "name")
         kind = cursor.read(KIND).kind
         require(kind in (_FOLDER, _FILE), f"an entry is of the unknown kind {kind}")
         if kind == _FOLDER:

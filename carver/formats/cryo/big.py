@@ -1,10 +1,15 @@
-"""Cryo's BIG, the archive of Atlantis and ZeroZone."""
+"""Cryo's BIG, the archive of Atlantis and ZeroZone.
+
+No other reader is known to check it against, so the layouts below are its description.
+"""
 
 from construct import Bytes, Int32ul
 
 from carver.parsing.checks import LONGEST_NAME, require, require_count
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import Members, members, named_entry
 from carver.sources.view import View
 
@@ -28,6 +33,7 @@ ENTRY = Layout(
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     cursor = Cursor(data)
     header = cursor.read(HEADER)
@@ -36,7 +42,7 @@ def parse(data: View, context: Context) -> Members:
     for _ in range(header.count):
         entry = cursor.read(ENTRY)
         require(entry.name_size <= LONGEST_NAME, f"a name is over {LONGEST_NAME:,} bytes long")
-        name = cursor.take(entry.name_size, "a name").partition(b"\0")[0]
+        name = cursor.take(entry.name_size, "name").partition(b"\0")[0]
         offset = header.base + entry.offset
         entries.append(named_entry(name, offset, entry.size, context.options.code_page))
     require(cursor.position <= header.base, "the directory runs into the data")

@@ -1,4 +1,8 @@
-"""The soundtrack of Cryo's movies: APC in HNM6, and DPCM in the others."""
+"""The soundtrack of Cryo's movies: APC in HNM6, and DPCM in the others.
+
+Cryo's adventures use them. ScummVM (github.com/scummvm/scummvm) has a reader in
+video/hnm_decoder.cpp.
+"""
 
 from typing import NamedTuple
 
@@ -10,11 +14,10 @@ from carver.parsing.audio import Audio, after_header, headerless
 from carver.parsing.checks import Damaged, Rejected, require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
-from carver.parsing.results import Labels, nothing
+from carver.parsing.reader import reader
+from carver.parsing.results import Opaque, no_decoder, silent
 from carver.sources.scattered import join
 from carver.sources.view import View
-
-_RIVERWORLD = "an HNM6 movie with Riverworld's HNMS sound, which carver cannot decode"
 
 HEADER = Layout(
     "HNM header",
@@ -47,16 +50,19 @@ class _Track(NamedTuple):
     complete: bool
 
 
-def parse(data: View, context: Context) -> Audio | Labels:
+@reader()
+def parse(data: View, context: Context) -> Audio | Opaque:
     header = HEADER.read(data)
     require(0 < header.width <= 4096 and 0 < header.height <= 4096, "the picture has no real size")
     is_apc = header.magic == b"HNM6"
     if is_apc and b"HNMS" in data.read(HEADER.size, 16):
-        return nothing(min(max(header.file_size, HEADER.size), data.size), _RIVERWORLD)
+        span = min(max(header.file_size, HEADER.size), data.size)
+        return no_decoder(span, "an HNM6 movie with Riverworld's HNMS sound", "it is left as it is")
     track = _walk(data, header.file_size, header.magic)
     require(track.end > HEADER.size or track.ranges, "no frame follows the header")
     if not track.ranges:
-        return nothing(track.end)
+        require(track.complete or context.in_blob, "it ends before any sound")
+        return silent(track.end)
     try:
         audio = _apc(data, track, context) if is_apc else _dpcm(data, track, header.bits)
     except Rejected as reason:

@@ -1,4 +1,8 @@
-"""A cue sheet: the audio tracks of a CD image."""
+"""A cue sheet: the audio tracks of a CD image.
+
+Rips of games with CD music, and GOG's DOS games, come with one. FILE names an image, TRACK opens a
+track, and INDEX 01 gives its start in minutes, seconds and sectors.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +14,9 @@ from carver.parsing.audio import headerless
 from carver.parsing.cd_sectors import RAW_SIZE, SYNC
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
-from carver.parsing.results import Index, Indexed, Remark
+from carver.parsing.reader import reader
+from carver.parsing.results import Index, Indexed
+from carver.problems import Code, Remark
 from carver.sources.scattered import Sectors
 from carver.sources.source import Source
 from carver.sources.view import View
@@ -44,6 +50,7 @@ class _File:
     tracks: list[_Track]
 
 
+@reader()
 def parse(data: View, context: Context) -> Index:
     require(data.size <= _LARGEST_SHEET, "it is too large for a cue sheet")
     require(b"FILE" in data.read(0, 8192).replace(b"\0", b"").upper(), "it names no file")
@@ -55,8 +62,7 @@ def parse(data: View, context: Context) -> Index:
     for file in files:
         image = _find(file, context.source, only_file=len(files) == 1)
         if image is None:
-            message = f"it needs {file.name}, which is missing; put that file beside it"
-            remarks.append(Remark("error", message))
+            remarks.append(Code.FILE_MISSING(file.name))
             continue
         images.append(image)
         if not _is_outranked(context.source):
@@ -154,8 +160,7 @@ def _below(image: Source, sheet: Source) -> tuple[str, ...]:
 
 
 def _unsplit(image: Source, remarks: list[Remark]) -> list[Indexed]:
-    message = f"the tracks in {image.name} come out as one sound; only CD audio can be split"
-    remarks.append(Remark("notice", message))
+    remarks.append(Code.TRACKS_UNSPLIT(image.name))
     return []
 
 
@@ -174,7 +179,7 @@ def _ranges(
             track.first if track.start is None else track.start,
         )
         if start is None or start < sector:
-            remarks.append(Remark("error", f"{name} has no usable INDEX 01; correct the sheet"))
+            remarks.append(Code.NO_INDEX_01(name))
             return
         offset += (start - sector) * track.sector_size
         sector = max(following.first or 0, start) if following else 0
@@ -184,12 +189,11 @@ def _ranges(
         if not track.is_audio:
             continue
         if stored.size < 4:
-            message = f"{name} lies past the end of {image.name}; make the image anew"
-            remarks.append(Remark("error", message))
+            remarks.append(Code.TRACK_PAST_END(name, image.name))
         elif (audio := _without_data(stored, track.sector_size)).size:
             yield track, audio, "truncated" if stored.size < (size or 0) else "exact"
         else:
-            remarks.append(Remark("notice", f"{name} is listed as audio, but holds data"))
+            remarks.append(Code.TRACK_IS_DATA(name))
 
 
 def _without_data(track: View, size: int) -> View:

@@ -1,4 +1,8 @@
-"""ISO 9660, under its Rock Ridge or Joliet names where it has them."""
+"""ISO 9660, under its Rock Ridge or Joliet names where it has them.
+
+Nearly every game on CD uses it. PhysicsFS (github.com/icculus/physfs) reads it in
+src/physfs_archiver_iso9660.c.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,8 +12,11 @@ from construct import Bytes, Int8ul, Int16ul, Int32ul
 from carver.formats.discs import rock_ridge
 from carver.parsing.checks import LONGEST_NAME, Rejected, limit_entries, require
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout
-from carver.parsing.results import Entry, Members, Remark, members
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Entry, Members, members
+from carver.problems import Code, Remark
 from carver.sources.view import View
 
 SECTOR = 2048
@@ -43,9 +50,10 @@ RECORD = Layout(
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     volume = read_volume(data, context, 0)
-    require(volume.entries or not context.offset_of(data), "it lists no file")
+    require(volume.entries or not context.in_blob, "it lists no file")
     return volume
 
 
@@ -116,8 +124,8 @@ class _Tree:
                         _add(entries, folder + name, record, self._base)
                     limit_entries(len(entries) + len(folders))
             except Rejected as reason:
-                message = f"the disc's folder /{folder} is damaged ({reason}); make the image anew"
-                remarks.append(Remark("error", message))
+                part = f"the disc's folder /{folder}"
+                remarks.append(Code.DAMAGED_PART(part, str(reason), "files may be missing"))
         entries.sort(key=lambda entry: entry.offset)  # a packed image reads fastest in order
         return entries, remarks
 
@@ -133,7 +141,7 @@ class _Tree:
             ):
                 rest = record.length - RECORD.size
                 require(rest >= record.name_size, "a record is shorter than its name")
-                raw = cursor.take(rest, "a directory record")
+                raw = cursor.take(rest, "name and extensions")
                 name = raw[: record.name_size]
                 extra = rock_ridge.read(raw[record.name_size | 1 :], self._data, self._base)
                 # The audio track that a PlayStation's entry points at is the cue sheet's to list.

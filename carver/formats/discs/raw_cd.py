@@ -1,4 +1,7 @@
-"""A CD's data track with its raw sectors: 2,352 bytes, 2,336 without sync, 2,448 with subcode."""
+"""A CD's data track with its raw sectors: 2,352 bytes, 2,336 without sync, 2,448 with subcode.
+
+BIN/CUE images of PC and PlayStation games are made so. The standard ECMA-130 defines the sectors.
+"""
 
 from construct import Bytes, Int8ul
 
@@ -7,7 +10,9 @@ from carver.parsing.cd_sectors import DATA_SIZE, MODE_2_SIZE, RAW_SIZE, SYNC, is
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
-from carver.parsing.results import Entry, Members, Packing, Remark
+from carver.parsing.reader import reader
+from carver.parsing.results import Entry, Members, assembled
+from carver.problems import Code
 from carver.sources.scattered import Sectors
 from carver.sources.view import View
 
@@ -23,6 +28,7 @@ SECTOR = Layout(
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     stride = next((each for each in _STRIDES if _has_sync(data, each, (1, 17))), None)
     if stride is None:
@@ -66,8 +72,8 @@ def _track(
     try:
         volume = iso9660.read_volume(space, context, address + first)
     except Rejected as reason:
-        message = f"its file system is damaged ({reason}), so sounds have no names"
-        return Members([], space, span, [Remark("error", message)])
+        remark = Code.DAMAGED_PART("its file system", str(reason), "sounds have no names")
+        return Members([], space, span, [remark])
     if skip != _DATA_START[1]:
         sectors = Sectors(raw, stride, 0, RAW_SIZE).view() if stride > RAW_SIZE else raw
         size = min(stride, RAW_SIZE)
@@ -82,7 +88,7 @@ def _whole_if_xa(entry: Entry, sectors: View, size: int) -> Entry:
     subheaders = range(size - MODE_2_SIZE, len(start) - 3, size)
     if not any(is_xa_audio(start[at : at + 4]) for at in subheaders):
         return entry
-    return entry._replace(packing=Packing(whole.size, lambda _: whole))
+    return entry._replace(packing=assembled(whole))
 
 
 def _has_sync(data: View, stride: int, sectors: tuple[int, ...]) -> bool:

@@ -1,4 +1,8 @@
-"""Funcom ISS: a header of words, then IMA ADPCM blocks or PCM."""
+"""Funcom ISS: a header of words, then IMA ADPCM blocks or PCM.
+
+The Longest Journey uses it. ScummVM (github.com/scummvm/scummvm) reads it in
+engines/stark/formats/iss.cpp.
+"""
 
 from typing import Any
 
@@ -7,7 +11,9 @@ from carver.model import Encoding
 from carver.parsing.audio import Audio, after_header
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout, Terminated
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout, Terminated
+from carver.parsing.reader import reader
 from carver.sources.view import View
 from carver.text import split_extension
 
@@ -34,6 +40,7 @@ ADPCM = Layout(
 PCM = Layout("ISS PCM header", "id" / _WORD * "Sound", *_SHARED, longest=_LONGEST)
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     is_pcm = data.read(0, 1) == b"S"
     cursor = Cursor(data.part(0, _LONGEST))
@@ -46,7 +53,9 @@ def parse(data: View, context: Context) -> Audio:
         _number(header, "samples")
         # "Sound " is common in text, so away from a file's start more must fit.
         plain = header.version.rstrip(b"\0").replace(b".", b"", 1).isdigit()
-        require(context.bounded or (plain and b"." in header.version), "the version is no number")
+        require(
+            context.is_own_file or (plain and b"." in header.version), "the version is no number"
+        )
         encoding = Encoding("pcm_s16le" if width else "pcm_u8", stereo + 1, 44100 // divisor)
         size = None
     else:
@@ -54,10 +63,10 @@ def parse(data: View, context: Context) -> Audio:
         encoding = Encoding("adpcm_ima_iss", stereo + 1, 44100 // divisor, block_size)
     name = split_extension(context.text(header.name))[0] or None
     audio = after_header(data, cursor.position, size, encoding, context, ".iss", name=name)
-    if not context.bounded and not is_pcm:
+    if not context.is_own_file and not is_pcm:
         index = data.read(cursor.position + 2, 2)
         require(index[0] <= 88 and not index[1], "the first block has no valid step index")
-    elif not context.bounded:
+    elif not context.is_own_file:
         require(not _is_text(data.read(cursor.position, 64)), "text follows the header")
     return audio if is_pcm or audio.extent != "exact" else _trimmed(audio, header.samples)
 
@@ -76,7 +85,7 @@ def _trimmed(audio: Audio, word: bytes) -> Audio:
 
 
 def _number(header: Any, field: str) -> int:
-    word = header[field].partition(b"\0")[0]
+    word = getattr(header, field).partition(b"\0")[0]
     if not word.isdigit():
         raise Rejected(f"the {field} field is not a number")
     return int(word)

@@ -1,11 +1,17 @@
-"""Funcom's XARC: a flat directory, then the members back to back."""
+"""Funcom's XARC: a flat directory, then the members back to back.
+
+The Longest Journey uses it. ScummVM (github.com/scummvm/scummvm) reads it in
+engines/stark/formats/xarc.cpp.
+"""
 
 from construct import Int32ul
 
 from carver.formats.funcom import xrc
-from carver.parsing.checks import LONGEST_NAME, require, require_count
+from carver.parsing.checks import require, require_count
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout, Terminated
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import Members, members, named_entry
 from carver.sources.view import View
 
@@ -17,13 +23,12 @@ HEADER = Layout(
 )
 RECORD = Layout(
     "XARC record",
-    "name" / Terminated(LONGEST_NAME) * "file name",
     "size" / Int32ul * "bytes",
     "flag" / Int32ul * "0 English, 1 other languages",
-    longest=LONGEST_NAME + 9,
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     cursor = Cursor(data)
     header = cursor.read(HEADER)
@@ -31,8 +36,8 @@ def parse(data: View, context: Context) -> Members:
     entries = []
     offset = header.base
     for _ in range(header.count):
-        record = cursor.read(RECORD)
-        entries.append(named_entry(record.name, offset, record.size, context.options.code_page))
+        name, record = cursor.terminated("name"), cursor.read(RECORD)
+        entries.append(named_entry(name, offset, record.size, context.options.code_page))
         offset += record.size
     # There is no magic; this is what tells an XARC from anything else.
     padding = header.base - cursor.position

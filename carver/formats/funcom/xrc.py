@@ -1,4 +1,7 @@
-"""The resource tree of The Longest Journey, which says what each sound is."""
+"""The resource tree of The Longest Journey, which says what each sound is.
+
+ScummVM (github.com/scummvm/scummvm) reads it in engines/stark/formats/xrc.cpp.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,8 +10,10 @@ from construct import Bytes, Int8ul, Int16ul, Int32ul, this
 
 from carver.model import Tags
 from carver.parsing.checks import Rejected, require
-from carver.parsing.layout import Cursor, Layout
-from carver.parsing.results import INSIDE, Label, LabelMap, Remark, stem_key
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.results import INSIDE, Label, LabelMap, stem_key
+from carver.problems import Code, Remark
 from carver.sources.view import View
 from carver.text import decode_name, split_extension
 
@@ -51,8 +56,8 @@ def read_labels(trees: list[View], code_page: str) -> tuple[LabelMap, list[Remar
                 if "subtitle" not in tags.get(stem, {}):
                     tags[stem] = found
         except Rejected as reason:
-            message = f"its XRC does not parse ({reason}), so labels and subtitles may be missing"
-            remarks.append(Remark("notice", message))
+            why = f"its XRC does not parse ({reason})"
+            remarks.append(Code.NAMES_LOST(why, "labels and subtitles may be missing"))
     return {stem_key(stem): Label(tags=tags[stem], reach=INSIDE) for stem in tags}, remarks
 
 

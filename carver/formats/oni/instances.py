@@ -6,7 +6,8 @@ from construct import Bytes, Int32ul, Int64ul
 
 from carver.parsing.checks import require, require_count
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
 from carver.sources.view import View
 
 PS2_CHECKSUMS = (0x0003BA70A8DBAE11, 0x0003BA70A8D8AE11)

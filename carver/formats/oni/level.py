@@ -1,11 +1,17 @@
-"""The sounds of one Oni instance file."""
+"""The sounds of one Oni instance file.
+
+Bungie's Oni keeps each level in a .dat, and its audio in a .raw. The OniGalore wiki describes
+these, and OniSplit reads and writes them.
+"""
 
 from carver.formats.oni import payloads, ps2, records, sounds
 from carver.formats.oni.instances import PS2_CHECKSUMS, InstanceFile
 from carver.formats.oni.records import Record
 from carver.parsing.checks import Rejected
 from carver.parsing.context import Context
-from carver.parsing.results import Index, Indexed, Remark
+from carver.parsing.reader import reader
+from carver.parsing.results import Index, Indexed
+from carver.problems import Code, Remark
 from carver.sources.source import Source
 from carver.sources.view import Absent, View
 from carver.text import counted
@@ -14,6 +20,7 @@ _Named = tuple[str, int, Record]  # with its instance number
 _UNDECIDED = "The data fits Mac and PC demo alike; {} is a guess that --oni-platform changes."
 
 
+@reader()
 def parse(data: View, context: Context) -> Index:
     file = InstanceFile(data, context)
     remarks: list[Remark] = []
@@ -21,7 +28,7 @@ def parse(data: View, context: Context) -> Index:
     span = file.header.raw + file.header.raw_size if file.is_single else 0
     span = min(max(span, file.tables_end), data.size)
     if file.tables_end > data.size:
-        remarks.append(Remark("error", "the file ends inside its tables; get a fresh copy"))
+        remarks.append(Code.ENDS_EARLY("the file"))
     if file.header.checksum in PS2_CHECKSUMS or context.options.oni_platform == "ps2":
         labels = [ps2.labels_of(name, number, record) for name, number, record in named]
         return Index([], span, remarks, {k: v for each in labels for k, v in each.items()})
@@ -52,8 +59,7 @@ def raw_file(level: Source, count: int, remarks: list[Remark]) -> tuple[Source, 
     if raw and raw.name != level.name:
         return raw, raw.data
     if count:
-        message = f"the audio of its {counted(count, 'sound')} is in {name}, which is missing"
-        remarks.append(Remark("error", f"{message}; put that file beside it"))
+        remarks.append(Code.CONTENT_MISSING(f"the audio of its {counted(count, 'sound')}", name))
     return level, View(Absent(name), 0, 1 << 34)
 
 
@@ -69,7 +75,7 @@ def _read_records(file: InstanceFile, remarks: list[Remark]) -> list[_Named]:
 
 
 def _lost(name: str, reason: Rejected) -> Remark:
-    return Remark("error", f"{name} is left out: {reason}; get a fresh copy of the level")
+    return Code.SOUND_LEFT_OUT(name, f"{reason}; get a fresh copy of the level")
 
 
 def _platform(short: list[Record], raw: View, forced: str) -> tuple[str | None, tuple[str, ...]]:

@@ -3,12 +3,14 @@
 from carver.formats.oni import level, records, sounds
 from carver.parsing.checks import require
 from carver.parsing.context import Context
+from carver.parsing.reader import reader
 from carver.parsing.results import Index, Indexed
 from carver.sources.view import Absent, View
 
 _FOUND = "The level's table is lost: this record was found by its shape, and has no name."
 
 
+@reader()
 def parse(data: View, context: Context) -> Index:
     record = records.read(data.part(0, records.LONG.size), records.LONG.size)
     require(data.read(0, 1) == b"\1", "the preamble has no instance number")

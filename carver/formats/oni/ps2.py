@@ -1,4 +1,8 @@
-"""Oni on PS2: SOUND.DAT indexes SOUND.SEP and SOUND.RAW; the level files only name the sounds."""
+"""Oni on PS2: SOUND.DAT indexes SOUND.SEP and SOUND.RAW; the level files only name the sounds.
+
+The OniGalore wiki has hex dumps of these files. The rate is stored nowhere; the sizes and durations
+imply 16,000 Hz.
+"""
 
 import re
 from collections.abc import Iterator
@@ -7,14 +11,17 @@ from typing import Any
 from construct import Int16ul, Int32ul
 
 from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, stream_frames
-from carver.formats.oni.records import Record
+from carver.formats.oni.records import NAME_PREFIX, Record
 from carver.model import Encoding, Extent
 from carver.parsing import psx_frames
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout
-from carver.parsing.results import Index, Indexed, Label, LabelMap, Remark
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Index, Indexed, Label, LabelMap
+from carver.problems import Code, Remark
 from carver.sources.source import Source
 from carver.sources.view import Absent, View
 
@@ -47,6 +54,7 @@ def labels_of(name: str, number: int, record: Record) -> LabelMap:
     return {("ps2", level, record.ps2_index, record.size): label for level in (record.level, None)}
 
 
+@reader()
 def parse(data: View, context: Context) -> Index:
     source = context.source
     remarks: list[Remark] = []
@@ -73,14 +81,16 @@ def parse(data: View, context: Context) -> Index:
         try:
             audio = _audio(holder, offset, entry, source.stem + extension, number)
         except Rejected as reason:
-            message = f"sound {entry.index} is left out: {reason}; get a fresh copy"
-            remarks.append(Remark("error", message))
+            why = f"{reason}; get a fresh copy"
+            remarks.append(Code.SOUND_LEFT_OUT(f"sound {entry.index}", why))
             continue
         levels = (number, 0) if entry.index < _SHARED_TRACKS else (number,)
         keys = tuple(("ps2", known, entry.index, entry.size) for known in levels)
-        sounds.append(Indexed(audio._replace(keys=keys), holder or source, ()))
+        sounds.append(
+            Indexed(audio._replace(keys=keys, name_prefix=NAME_PREFIX), holder or source, ())
+        )
     for name in sorted(missing):
-        remarks.append(Remark("error", f"it needs {name}, which is missing; put it beside it"))
+        remarks.append(Code.FILE_MISSING(name))
     return Index(sounds, data.size, remarks)
 
 
@@ -97,7 +107,9 @@ def _entries(data: View, remarks: list[Remark]) -> Iterator[Any]:
         else:
             break
     if not marked:
-        remarks.append(Remark("error", "the index has no end mark, so sounds may be missing"))
+        remarks.append(
+            Code.DAMAGED_PART("the index", "it has no end mark", "sounds may be missing")
+        )
 
 
 def _resident(raw: View) -> Iterator[tuple[tuple[int, int], int]]:

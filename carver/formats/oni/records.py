@@ -10,6 +10,7 @@ from carver.sources.view import View
 _SHIFTED_SIZE = 0x4C
 _FORMAT_SIZE = 50
 IMA4_FLAG, FORMAT_FLAG = 4, 8
+NAME_PREFIX = "SNDD"  # the game puts the type before every name
 
 _PREAMBLE = (
     "id" / Int32ul * "instance number times 256, plus 1",
@@ -26,7 +27,7 @@ SHORT = Layout(
     *_PREAMBLE,
     "flags" / Int32ul * "1 compressed, 2 stereo",
     _TICKS,
-    "index" / Int16ul * "PS2 only: its number in SOUND.DAT",
+    "ps2_index" / Int16ul * "PS2 only: its number in SOUND.DAT",
     *_PLACE,
 )
 LONG = Layout(
@@ -56,11 +57,11 @@ def read(record: View, declared_size: int) -> Record:
     return Record(
         fields.id >> 8,
         fields.level >> 25 if fields.level else None,
-        fields.get("flags", FORMAT_FLAG),
+        getattr(fields, "flags", FORMAT_FLAG),
         fields.ticks,
         fields.size,
         fields.offset,
-        fields.get("index", 0),
+        fields.ps2_index if layout is SHORT else 0,
         None if layout is SHORT else record.part(16 if is_shifted else 12, _FORMAT_SIZE),
         is_shifted,
     )

@@ -1,4 +1,8 @@
-"""tar, with the long names of GNU and of POSIX."""
+"""tar, with the long names of GNU and of POSIX.
+
+Games for Linux are often shipped in it. Python's tarfile module is the reader that this one is
+checked against.
+"""
 
 import re
 from typing import Any
@@ -8,7 +12,9 @@ from construct import Bytes
 from carver.parsing.checks import LONGEST_NAME, limit_entries, require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
-from carver.parsing.results import Entry, Members, Remark, members, named_entry
+from carver.parsing.reader import reader
+from carver.parsing.results import Entry, Members, members, named_entry
+from carver.problems import Code
 from carver.sources.view import View
 from carver.text import counted
 
@@ -31,6 +37,7 @@ HEADER = Layout(
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     entries: list[Entry] = []
     by_name: dict[bytes, Entry] = {}
@@ -63,11 +70,15 @@ def parse(data: View, context: Context) -> Members:
     require(position, "its first header does not add up")
     remarks = []
     if sparse:
-        message = f"{counted(sparse, 'sparse member')} left out; unpack the tar and scan that"
-        remarks.append(Remark("notice", message))
-    if data.read(position, _BLOCK).strip(b"\0") and not context.offset_of(data):
-        message = "a header is damaged, so the sounds after it have no names; get a fresh copy"
-        remarks.append(Remark("error", message))
+        what = counted(sparse, "sparse member")
+        remarks.append(Code.MEMBERS_LEFT_OUT(what, "unpack the tar and scan that"))
+    if not context.in_blob and owned <= data.size:  # a cut member is reported as such
+        last = data.read(position, _BLOCK)
+        if len(last) < _BLOCK and (last.strip(b"\0") or not last):
+            remarks.append(Code.ENDS_EARLY("the tar"))  # a whole one ends with a block of zeros
+        elif last.strip(b"\0"):
+            lost = "the sounds after it have no names"
+            remarks.append(Code.DAMAGED_PART("a header", "its checksum is wrong", lost))
     is_padded = not data.read(position, 1 << 14).strip(b"\0")
     end = position + (1 << 14 if is_padded else 0)
     return members(data, entries, end, remarks=remarks, game=False)

@@ -1,6 +1,9 @@
-"""ZIP, read in place. Python's zipfile can neither seek in a member nor open a cut archive."""
+"""ZIP, read in place. Python's zipfile can neither seek in a member nor open a cut archive.
 
-import struct
+Many engines use it under another extension, such as .pk3, .love, .apk and .obb. Python's zipfile
+module is the reader that this one is checked against.
+"""
+
 import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -9,8 +12,11 @@ from construct import Bytes, Int16ul, Int32ul, Int64ul
 
 from carver.parsing.checks import LONGEST_NAME, Rejected, limit_entries, require, require_count
 from carver.parsing.context import Context
-from carver.parsing.layout import Cursor, Layout
-from carver.parsing.results import Entry, Members, Remark, members, named_entry, streamed
+from carver.parsing.cursor import Cursor
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Entry, Members, members, named_entry, streamed
+from carver.problems import Code, Remark
 from carver.sources.deflate import Inflater
 from carver.sources.view import View
 from carver.text import counted
@@ -60,8 +66,13 @@ END64 = Layout(
     "directory_size" / Int64ul * "bytes",
     "directory" / Int64ul * "offset of the directory",
 )
+DESCRIPTOR = Layout(
+    "ZIP data descriptor",
+    "crc" / Int32ul * "CRC-32 of the expanded bytes",
+    "size" / Int32ul * "bytes as stored",
+    "original_size" / Int32ul * "bytes once expanded",
+)
 _LOCATOR_SIZE = 20
-_LOCAL_SIZES = struct.Struct("<HH").unpack  # of the name and the extra fields, which end the header
 
 
 class _Member(NamedTuple):
@@ -71,10 +82,11 @@ class _Member(NamedTuple):
     start: int
 
 
+@reader()
 def parse(data: View, context: Context) -> Members:
     remarks: list[Remark] = []
     first = LOCAL.read(data)
-    in_blob = bool(context.offset_of(data))
+    in_blob = context.in_blob
     require(not in_blob or (first.needs & 255 < 100 and first.name_size), "its header is odd")
     try:
         found, end = _from_directory(data, _last_end_record(data))
@@ -84,14 +96,16 @@ def parse(data: View, context: Context) -> Members:
             found, end = _from_directory(data, _end_record_after(data, end))
         except Rejected:
             require(found, str(reason))
-            message = f"the ZIP's directory is unusable ({reason}), so members may be missing"
-            remarks += [] if in_blob else [Remark("error", f"{message}; get a fresh copy")]
+            if not in_blob:
+                lost = "members may be missing"
+                remarks.append(Code.DAMAGED_PART("the ZIP's directory", str(reason), lost))
     # Windows writes names in the console's code page, which is 437 where 1252 is the usual one.
     code_page = "cp437" if context.options.code_page == "cp1252" else context.options.code_page
     entries: list[Entry] = []
     closed = 0
     for record, name, header, start in found:
-        if name.endswith((b"/", b"\\")) or not name or record.get("attributes", 0) >> 28 == _LINK:
+        is_link = getattr(record, "attributes", 0) >> 28 == _LINK
+        if name.endswith((b"/", b"\\")) or not name or is_link:
             continue
         if record.flags & _ENCRYPTED or record.method not in (_STORED, _DEFLATED):
             closed += 1
@@ -109,7 +123,7 @@ def parse(data: View, context: Context) -> Members:
         entries.append(entry)
     if closed:
         message = "encrypted or packed by a method other than deflate; unpack the ZIP and scan that"
-        remarks.append(Remark("notice", f"{counted(closed, 'member')} left out: {message}"))
+        remarks.append(Code.MEMBERS_LEFT_OUT(counted(closed, "member"), message))
     return members(data, entries, end, game=False, remarks=remarks)
 
 
@@ -149,12 +163,11 @@ def _from_directory(data: View, end_at: int) -> tuple[list[_Member], int]:
     while cursor.position < start + end.directory_size:
         record = cursor.read(CENTRAL)
         require(record.magic == b"PK\1\2", "an entry has no magic")
-        name = _name_and_sizes(cursor, record)
+        name, record = _name_and_sizes(cursor, record)
         cursor.position += record.comment_size
         require((header := record.offset + shift) >= 0, "an entry lies before the archive")
-        body = header + LOCAL.size
-        require(body <= data.size, "the data ends inside the ZIP local header")
-        body += sum(_LOCAL_SIZES(data.read(body - 4, 4)))
+        local = LOCAL.read(data, header)
+        body = header + LOCAL.size + local.name_size + local.extra_size
         found.append(_Member(record, name, header, body))
         limit_entries(len(found))
     require(len(found) >= end.count, "it holds fewer entries than it declares")
@@ -168,10 +181,10 @@ def _from_local_headers(data: View) -> tuple[list[_Member], int]:
     cursor, found, end = Cursor(data), list[_Member](), 0
     try:
         while (record := cursor.read(LOCAL)).magic == b"PK\3\4":
-            name = _name_and_sizes(cursor, record)
+            name, record = _name_and_sizes(cursor, record)
             start = cursor.position
             if record.flags & _SIZES_FOLLOW:
-                cursor.position = _after_descriptor(data, start, record)
+                cursor.position, record = _after_descriptor(data, start, record)
             else:
                 cursor.position += record.size
             found.append(_Member(record, name, end, start))
@@ -182,19 +195,18 @@ def _from_local_headers(data: View) -> tuple[list[_Member], int]:
     return found, end
 
 
-def _after_descriptor(data: View, start: int, record: Any) -> int:
+def _after_descriptor(data: View, start: int, record: Any) -> tuple[int, Any]:
     """A ZIP that was streamed gives each member's sizes after its data."""
     for at in _marks(data.part(start), b"PK\7\x08"):
         cursor = Cursor(data, start + at + 4)
-        crc, size, original_size = cursor.numbers("<III")
+        crc, size, original_size = cursor.read(DESCRIPTOR)
         if size == at & _IN_EXTRA:
             if (
                 data.read(cursor.position, 2) != b"PK"
                 and data.read(cursor.position + 8, 2) == b"PK"
             ):
-                original_size = cursor.number("<Q")
-            record.update(crc=crc, size=at, original_size=original_size)
-            return cursor.position
+                original_size = cursor.number(Int64ul, "original size")
+            return cursor.position, record._replace(crc=crc, size=at, original_size=original_size)
         require(size > at or record.method == _STORED, "a member's sizes are missing")
     raise Rejected("a member's sizes are missing")
 
@@ -209,10 +221,10 @@ def _marks(data: View, mark: bytes) -> Iterator[int]:
         position, size = position + size, min(size * 4, 1 << 20)
 
 
-def _name_and_sizes(cursor: Cursor, record: Any) -> bytes:
-    """Read what follows a record, and put any ZIP64 values into it."""
+def _name_and_sizes(cursor: Cursor, record: Any) -> tuple[bytes, Any]:
+    """Read the name that follows a record. Also gives the record with any ZIP64 values."""
     require(record.name_size <= LONGEST_NAME, f"a name is over {LONGEST_NAME:,} bytes long")
-    both = cursor.take((name_size := record.name_size) + record.extra_size, "a name")
+    both = cursor.take((name_size := record.name_size) + record.extra_size, "name and extra fields")
     name = stored_name = both[:name_size]
     extra = both[name_size:]
     while len(extra) >= 4:
@@ -220,8 +232,9 @@ def _name_and_sizes(cursor: Cursor, record: Any) -> bytes:
         body, extra = extra[4 : 4 + size], extra[4 + size :]
         if kind == _ZIP64:
             for key in ("original_size", "size", "offset"):
-                if record.get(key) == _IN_EXTRA:
-                    record[key], body = int.from_bytes(body[:8], "little"), body[8:]
+                if getattr(record, key, None) == _IN_EXTRA:
+                    record = record._replace(**{key: int.from_bytes(body[:8], "little")})
+                    body = body[8:]
         elif kind == _UNICODE_PATH and body[1:5] == zlib.crc32(stored_name).to_bytes(4, "little"):
             name = body[5 : 5 + LONGEST_NAME] or name
-    return name
+    return name, record

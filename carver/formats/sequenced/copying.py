@@ -15,7 +15,7 @@ def music(
 ) -> Audio:
     """A file of its own is copied whole, since editors append to these and some cut them short."""
     is_named = context.source.extension in _EXTENSIONS and data.size == context.source.data.size
-    is_whole = context.bounded or is_named
+    is_whole = context.is_own_file or is_named
     require(is_whole or size <= data.size, "it runs past the end")
     text = context.text(title).strip()
     name = text if text.isprintable() and text.lower() != "untitled" else ""

@@ -1,15 +1,21 @@
-"""Tracker modules. None states its size, which is the furthest end of its parts."""
+"""Tracker modules. None states its size, which is the furthest end of its parts.
+
+Amiga games, DOS games and many free games use them for music. libxmp (github.com/libxmp/libxmp)
+reads them in src/loaders.
+"""
 
 import re
 from contextlib import suppress
 
-from construct import Bytes, Int8ub, Int16ul, Int32ul
+from construct import Bytes, Int8ub, Int8ul, Int16ul, Int32ul
 
 from carver.formats.sequenced.copying import music
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Rejected, Unlike, require
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, number_at, numbers_at
+from carver.parsing.cursor import array_at, number_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 MOD = Layout(
@@ -54,10 +60,43 @@ IT = Layout(
     "message_size" / Int16ul * "bytes",
     "message_at" / Int32ul * "offset",
 )
+S3M_SAMPLE = Layout(
+    "S3M instrument",
+    "kind" / Int8ul * "1 for a sample",
+    "file_name" / Bytes(12) * "ignored",
+    "place_high" / Int8ul * "of its place, in units of 16 bytes",
+    "place_low" / Int16ul * "of its place",
+    "frames" / Int32ul * "samples a channel",
+    "settings" / Bytes(11) * "loop, volume and packing",
+    "flags" / Int8ul * "2 stereo, 4 16-bit",
+)
+XM_PATTERN = Layout(
+    "XM pattern",
+    "header_size" / Int32ul * "bytes",
+    "shape" / Bytes(3) * "packing and rows",
+    "size" / Int16ul * "bytes after the header",
+)
+XM_SAMPLE = Layout(
+    "XM sample",
+    "size" / Int32ul * "bytes",
+    "settings" / Bytes(13) * "loop, volume and tuning",
+    "coding" / Int8ul * "0xAD for ADPCM",
+    "name" / Bytes(22) * "ignored",
+)
+IT_SAMPLE = Layout(
+    "IT sample",
+    "start" / Bytes(18) * "magic, file name and volume",
+    "flags" / Int8ul * "1 present, 2 16-bit, 4 stereo, 8 compressed",
+    "name" / Bytes(29) * "with volume and panning",
+    "frames" / Int32ul * "samples a channel",
+    "loops" / Bytes(20) * "and the rate",
+    "offset" / Int32ul * "of the samples",
+)
 _TAG = re.compile(rb"(M[.!&]K[.!]|N\.T\.|FLT[48])|(O[KC]TA|CD81)|(\d)CHN|(\d\d)C[HN]|TDZ(\d)")
 _EXTRA_CHUNK = re.compile(rb"text|MIDI|PNAM|CNAM|CHFX|F[X\d]\d\d")
 
 
+@reader(shares_extension=True)  # models, game mods and many programs use .mod too
 def mod(data: View, context: Context) -> Audio:
     header = MOD.read(data)
     tag, records = _TAG.fullmatch(header.tag), header.samples
@@ -71,7 +110,7 @@ def mod(data: View, context: Context) -> Audio:
     patterns = max(header.order) + 1
     patterns += patterns % 2 if header.tag == b"FLT8" else 0
     cells = data.read(MOD.size + header.order[0] * channels * 256, channels * 256)
-    if max(cells[::4], default=32) >= 32:
+    if max(cells[::4], default=0 if context.is_own_file else 32) >= 32:
         raise Unlike("its first pattern is no pattern")
     return music(
         data,
@@ -83,34 +122,42 @@ def mod(data: View, context: Context) -> Audio:
     )
 
 
+@reader()
 def s3m(data: View, context: Context) -> Audio:
     header = S3M.read(data)
     count = header.instruments + header.patterns
     require(header.type[1] == 16 and header.signs in (1, 2) and count <= 1024, "its header is odd")
-    places = [16 * each for each in numbers_at(data, 96 + header.orders, f"<{count}H")]
+    places = [16 * each for each in array_at(data, 96 + header.orders, Int16ul, count, "places")]
     end = 96 + header.orders + 2 * count
     for number, at in enumerate(places):
         end = max(end, at + (80 if number < header.instruments else 2) if at else 0)
         if not at or end > data.size:
             continue
         if number >= header.instruments:
-            end = max(end, at + number_at(data, at, "<H"))
+            end = max(end, at + number_at(data, at, Int16ul, "pattern size"))
             continue
-        kind, high, low, frames, flags = numbers_at(data, at, "<B12xBHI11xB")
+        kind, _, high, low, frames, _, flags = S3M_SAMPLE.read(data, at)
         if kind == 1 and frames:
             end = max(end, 16 * (high << 16 | low) + (frames << (flags & 6).bit_count()))
     return music(data, context, "s3m", ".s3m", end, header.title)
 
 
+@reader()
 def xm(data: View, context: Context) -> Audio:
     header = XM.read(data)
     require(header.patterns <= 256 and header.instruments <= 256, "its header is impossible")
     end = 60 + header.size
     for _ in range(header.patterns):
-        end += sum(numbers_at(data, end, "<I3xH")) if end + 9 <= data.size else 9
+        if end + XM_PATTERN.size > data.size:
+            end += XM_PATTERN.size
+            break
+        pattern = XM_PATTERN.read(data, end)
+        end += pattern.header_size + pattern.size
     for _ in range(header.instruments):
         if not (after := _after_instrument(data, end)):
             break  # some files stop before their last instruments
+        if after > data.size and not context.is_own_file:
+            break
         end = after
     return music(
         data, context, "xm", ".xm", _after_extras(data, end, header.instruments), header.title
@@ -119,22 +166,23 @@ def xm(data: View, context: Context) -> Audio:
 
 def _after_instrument(data: View, at: int) -> int:
     with suppress(Rejected):
-        size = number_at(data, at)
-        count = number_at(data, at + 27, "<H") if size >= 29 else 0
+        size = number_at(data, at, Int32ul, "instrument size")
+        count = number_at(data, at + 27, Int16ul, "sample count") if size >= 29 else 0
         require(4 <= size <= 4096 and count <= 128, "it is no instrument")
-        samples = [numbers_at(data, at + size + 40 * n, "<I13xB") for n in range(count)]
-        stored = sum(
-            16 + -(-length // 2) if coding == 0xAD else length for length, coding in samples
-        )
-        return end if (end := at + size + 40 * count + stored) <= data.size else 0
+        end = at + size + XM_SAMPLE.size * count
+        if end <= data.size:
+            for sample in XM_SAMPLE.rows(data, at + size, count):
+                end += 16 + -(-sample.size // 2) if sample.coding == 0xAD else sample.size
+        return end
     return 0
 
 
+@reader()
 def it(data: View, context: Context) -> Audio:
     header = IT.read(data)
     counts = (header.instruments, header.samples, header.patterns)
     require(header.orders <= 4096 and max(counts) <= 4096, "its header is impossible")
-    places = numbers_at(data, 192 + header.orders, f"<{sum(counts)}I")
+    places = array_at(data, 192 + header.orders, Int32ul, sum(counts), "places")
     end = 192 + header.orders + 4 * len(places)
     end = max(end, header.message_at + header.message_size if header.special[0] & 1 else 0)
     for number, at in enumerate(places):
@@ -143,20 +191,20 @@ def it(data: View, context: Context) -> Audio:
         elif at and number < counts[0] + counts[1]:
             is_sample = number >= counts[0]
             require(
-                data.read(at, 4) == (b"IMPS" if is_sample else b"IMPI") or context.bounded,
+                data.read(at, 4) == (b"IMPS" if is_sample else b"IMPI") or context.is_own_file,
                 "a part has no magic",
             )
             end = max(end, _after_sample(data, at) if is_sample else at + 554)
         elif at:
-            end = max(end, at + 8 + number_at(data, at, "<H"))
+            end = max(end, at + 8 + number_at(data, at, Int16ul, "pattern size"))
     require(any(places), "it has no parts")
     return music(data, context, "it", ".it", _after_extras(data, end, counts[0]), header.title[:26])
 
 
 def _after_sample(data: View, at: int) -> int:
-    flags, frames, position = (
-        numbers_at(data, at, "<18xB29xI20xI") if at + 80 <= data.size else (0, 0, 0)
-    )
+    if at + 80 > data.size:
+        return at + 80
+    _, flags, _, frames, _, position = IT_SAMPLE.read(data, at)
     if not flags & 1 or not frames:
         return at + 80
     size, channels = frames * (2 if flags & 2 else 1), 2 if flags & 4 else 1
@@ -171,15 +219,17 @@ def _after_extras(data: View, end: int, instruments: int) -> int:
     """What OpenMPT appends belongs to the file."""
     with suppress(Rejected):
         while _EXTRA_CHUNK.fullmatch(data.read(end, 4)):
-            require((after := end + 8 + number_at(data, end + 4)) <= data.size, "it does not fit")
+            require(
+                (after := end + 8 + number_at(data, end + 4, Int32ul, "chunk size")) <= data.size,
+                "it does not fit",
+            )
             end = after
         for mark, copies in ((b"XTPM", instruments), (b"STPM", 1)):
             if data.read(end, 4) != mark:
                 continue
             end += 4
             while (tag := data.read(end, 4)) != b"STPM" and re.fullmatch(rb"[ -~]{4}", tag):
-                require(
-                    (after := end + 6 + copies * number_at(data, end + 4, "<H")) <= data.size, ""
-                )
+                after = end + 6 + copies * number_at(data, end + 4, Int16ul, "property size")
+                require(after <= data.size, "it does not fit")
                 end = after
     return end

@@ -1,13 +1,20 @@
-"""MIDI, and the MUS and XMI that games made of it."""
+"""MIDI, and the MUS and XMI that games made of it.
+
+MIDI is the music of most PC games of the 1990s. Doom uses MUS, and games with the Miles Sound
+System use XMI. They are only measured and copied.
+"""
+
+import re
 
 from construct import Bytes, Int16ub, Int16ul
 
 from carver.formats.sequenced.copying import music
 from carver.parsing.audio import Audio
-from carver.parsing.checks import require
+from carver.parsing.checks import Empty, require
 from carver.parsing.chunks import CHUNK
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 MIDI = Layout(
@@ -27,8 +34,10 @@ MUS = Layout(
     "instruments" / Int16ul * "in the list that follows",
 )
 _RMID_HEADER = 20
+_NOTE_ON = re.compile(rb"[\x00-\x7f][\x90-\x9f][\x00-\x7f]{2}")
 
 
+@reader()
 def midi(data: View, context: Context) -> Audio:
     if data.read(0, 4) == b"RIFF":
         title = _title(data.read(_RMID_HEADER + MIDI.size + CHUNK.size, 1024))
@@ -42,6 +51,10 @@ def midi(data: View, context: Context) -> Audio:
         if not chunk.id.isalnum() or chunk.id == b"MThd":
             break
         position, left = position + CHUNK.size + chunk.size, left - (chunk.id == b"MTrk")
+    if not context.is_own_file and not _NOTE_ON.search(
+        data.read(MIDI.size, min(position, 1 << 20) - MIDI.size)
+    ):
+        raise Empty("it has no notes")  # programs that write MIDI carry such a header
     audio = music(
         data, context, "midi", ".mid", position, _title(data.read(MIDI.size + CHUNK.size, 1024))
     )
@@ -63,6 +76,7 @@ def _title(track: bytes) -> bytes:
     return b""
 
 
+@reader()
 def mus(data: View, context: Context) -> Audio:
     header = MUS.read(data)
     is_laid_out = header.size and header.start >= 16 + 2 * header.instruments
@@ -70,6 +84,7 @@ def mus(data: View, context: Context) -> Audio:
     return music(data, context, "mus", ".mus", header.start + header.size)
 
 
+@reader()
 def xmi(data: View, context: Context) -> Audio:
     """A directory and then the songs, or either kind of song alone."""
     first = CHUNK.big_endian.read(data)

@@ -1,4 +1,8 @@
-"""Headerless PlayStation ADPCM, recognised by its frames alone."""
+"""Headerless PlayStation ADPCM, recognised by its frames alone.
+
+PlayStation and PS2 games often keep it bare inside their own archives. Each frame has 16 bytes: a
+filter and a shift, flags, and 28 codes.
+"""
 
 from carver.codecs.catalog import PSX_FRAME
 from carver.model import Encoding
@@ -6,6 +10,7 @@ from carver.parsing import psx_frames
 from carver.parsing.audio import Audio, headerless
 from carver.parsing.checks import require
 from carver.parsing.context import Context
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 _FEWEST_FRAMES = 32
@@ -14,6 +19,18 @@ _ONI_LEAD = bytes(32)
 _END = "Headerless PlayStation ADPCM with no end flag: the end is a guess."
 
 
+class _Sweep:
+    def starts(self, window: bytes | memoryview) -> list[int]:
+        from carver.formats.sony.psx_sweep import run_starts  # it loads numpy
+
+        return run_starts(window)
+
+    def searches_program(self, head: bytes) -> bool:
+        """A PlayStation's programs, which are for MIPS processors, do carry sound."""
+        return head.startswith(b"\x7fELF") and head[18:20] in (b"\x08\0", b"\0\x08")
+
+
+@reader(sweep=_Sweep())
 def parse(data: View, context: Context) -> Audio:
     sample = data.part(0, _run(data.part(0, _SAMPLE)).size)
     require(sample.size >= _FEWEST_FRAMES * PSX_FRAME, f"fewer than {_FEWEST_FRAMES} frames agree")
@@ -32,12 +49,6 @@ def parse(data: View, context: Context) -> Audio:
         tags=run.tags,
         warnings=(guess,) if run.ended else (guess, _END),
     )
-
-
-def sweep(window: bytes | memoryview) -> list[int]:
-    from carver.formats.sony.psx_sweep import run_starts  # it loads numpy
-
-    return run_starts(window)
 
 
 def _run(data: View) -> psx_frames.Run:

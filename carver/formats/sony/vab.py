@@ -1,4 +1,8 @@
-"""A VAB bank of instruments: a header (.VH) and a body (.VB), in one file or two."""
+"""A VAB bank of instruments: a header (.VH) and a body (.VB), in one file or two.
+
+PlayStation games use it for effects and instruments. vgmstream (github.com/vgmstream/vgmstream)
+reads it in meta/vab.c.
+"""
 
 from construct import Bytes, Int16ul, Int32ul
 
@@ -8,8 +12,11 @@ from carver.parsing import psx_frames
 from carver.parsing.audio import headerless
 from carver.parsing.checks import require
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, numbers_at
-from carver.parsing.results import Index, Indexed, Labels, Remark, nothing
+from carver.parsing.cursor import array_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Index, Indexed, Opaque
+from carver.problems import Code
 from carver.sources.view import View
 
 HEADER = Layout(
@@ -25,17 +32,17 @@ HEADER = Layout(
 )
 _ENCODING = Encoding("adpcm_psx", 1, 22050)
 _GUESS = "A VAB stores no rate, since that depends on the note played; 22,050 Hz is assumed."
-_NO_BODY = "the header of a VAB bank, whose body (.VB) is not with it; --deep may find its sounds"
 
 
-def parse(data: View, context: Context) -> Index | Labels:
+@reader()
+def parse(data: View, context: Context) -> Index | Opaque:
     source, programs = context.source, HEADER.read(data).programs
     require(1 <= programs <= 128, f"it declares {programs:,} programs")
-    sizes = [8 * each for each in numbers_at(data, 2080 + 512 * programs, "<256H")]
+    sizes = [8 * each for each in array_at(data, 2080 + 512 * programs, Int16ul, 256, "wave sizes")]
     require(
         not sizes[0] and not any(size % PSX_FRAME for size in sizes), "its table of sizes is odd"
     )
-    span, offset = 2592 + 512 * programs, context.offset_of(data)
+    span, offset = 2592 + 512 * programs, context.offset
     holder, body = source, data.part(span)
     if not offset and body.size < sum(sizes) and (other := source.folder.find(f"{source.stem}.vb")):
         holder, body = other, other.data
@@ -46,7 +53,7 @@ def parse(data: View, context: Context) -> Index | Labels:
         if not size or (sounds and not stream.size):
             continue
         if not stream.size or not psx_frames.are_valid(stream.read(0, 2 * PSX_FRAME)):
-            return nothing(span, _NO_BODY)
+            return Opaque("incomplete", span, Code.VAB_WITHOUT_BODY())
         if (run := psx_frames.follow(stream)).size:
             audio = headerless(
                 stream, _ENCODING, name=f"{stem}_{number:03}", tags=run.tags, warnings=(_GUESS,)
@@ -55,8 +62,6 @@ def parse(data: View, context: Context) -> Index | Labels:
                 payload=stream.part(0, run.size), frames=stream_frames(_ENCODING, run.size)
             )
             sounds.append(Indexed(audio, holder, (source.name,)))
-    remarks = [Remark("error", "the bank's body ends early; get a fresh copy")] * (
-        position > body.size
-    )
+    remarks = [Code.ENDS_EARLY("the bank's body")] if position > body.size else []
     require(not (remarks and offset), "it runs past the end")
     return Index(sounds, min(span + position * (holder is source), data.size), remarks)

@@ -1,8 +1,12 @@
-"""Sony VAG: PlayStation ADPCM, in one channel or interleaved."""
+"""Sony VAG: PlayStation ADPCM, in one channel or interleaved.
+
+PlayStation, PS2 and PSP games use it. vgmstream (github.com/vgmstream/vgmstream) reads it in
+meta/vag.c.
+"""
 
 from typing import Any
 
-from construct import Bytes, Int8ub, Int32ub
+from construct import Bytes, Int8ub, Int32ub, Int32ul
 
 from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, stream_frames
 from carver.model import Encoding
@@ -10,8 +14,10 @@ from carver.parsing import psx_frames
 from carver.parsing.audio import Audio, after_header, trimmed
 from carver.parsing.checks import RATES, require, require_rate
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, number_at
-from carver.parsing.results import Labels, nothing
+from carver.parsing.cursor import array_at, number_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Opaque, no_decoder
 from carver.sources.view import View
 
 HEADER = Layout(
@@ -32,20 +38,19 @@ _HEVAG = (0x00020001, 0x00030000)
 _SECOND_HEADERS = (0x800, 0x1000, 0x6000)  # where stereo variants repeat the header
 
 
-def parse(data: View, context: Context) -> Audio | Labels:
+@reader()
+def parse(data: View, context: Context) -> Audio | Opaque:
     header = HEADER.read(data)
-    if header.magic == b"pGAV":
-        for field in ("size", "rate"):
-            swapped = int.from_bytes(header[field].to_bytes(4, "big"), "little")
-            header[field] = header[field] if header.rate in RATES else swapped
+    if header.magic == b"pGAV" and header.rate not in RATES:
+        size, rate = array_at(data, 12, Int32ul, 2, "little-endian size and rate")
+        header = header._replace(size=size, rate=rate)
     require_rate(header.rate)
     if header.magic == b"VAGi":
         return _interleaved(data, header, context)
     if variant := _variant(header, data):
         require(header.size >= PSX_FRAME, "it declares no audio")
         span = HEADER.size + header.size
-        notice = f"{variant}, which carver cannot decode; try vgmstream"
-        return nothing(span if span <= data.size else HEADER.size, notice)
+        return no_decoder(span if span <= data.size else HEADER.size, variant)
     encoding = Encoding("adpcm_psx", 1, header.rate)
     name = context.text(header.name).strip()
     audio = after_header(data, HEADER.size, header.size or None, encoding, context, ".vag")
@@ -59,16 +64,16 @@ def parse(data: View, context: Context) -> Audio | Labels:
     require(run.size, "it ends before its first frame")
     missing = header.size - body.size
     if not header.size:
-        require(run.ended or context.bounded, "it has neither a size nor an end flag")
+        require(run.ended or context.is_own_file, "it has neither a size nor an end flag")
         valid = body.read(0, min(run.size, 1 << 16))
         require(psx_frames.are_valid(valid) and any(valid), "its frames are not PlayStation ADPCM")
-        stream = data if context.bounded else data.part(0, HEADER.size + run.size)
+        stream = data if context.is_own_file else data.part(0, HEADER.size + run.size)
         audio = audio._replace(stream=stream, sure=HEADER.size + run.size, warnings=(_NO_SIZE,))
         audio = audio._replace(extent="exact" if run.ended else audio.extent)
     elif missing and (run.ended or missing <= HEADER.size) and not context.source.cut_short:
         warning = f"The header overstates the size by {missing:,} bytes."
         audio = audio._replace(extent="exact", warnings=(warning,))
-        if missing > HEADER.size and not context.bounded:
+        if missing > HEADER.size and not context.is_own_file:
             audio = audio._replace(stream=data.part(0, HEADER.size + run.size))
     elif not missing:
         # If the size is overstated, the next sound starts after the end flag.
@@ -84,7 +89,7 @@ def parse(data: View, context: Context) -> Audio | Labels:
 
 def _interleaved(data: View, header: Any, context: Context) -> Audio:
     """End flags mean nothing here, since each block of a stream has one."""
-    interleave, channels = number_at(data, 8), header.channels or 2
+    interleave, channels = number_at(data, 8, Int32ul, "interleave"), header.channels or 2
     require(interleave and header.size, "it declares no interleave or no audio")
     encoding = Encoding("adpcm_psx", channels, header.rate, interleave)
     size = channels * (header.size + -header.size % interleave)

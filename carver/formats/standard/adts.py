@@ -1,4 +1,7 @@
-"""AAC with a header on each frame, and no container."""
+"""AAC with a header on each frame, and no container.
+
+Phone games use it. The tests compare it with FFmpeg.
+"""
 
 from construct import Bytes
 
@@ -9,6 +12,7 @@ from carver.parsing.checks import require
 from carver.parsing.context import Context
 from carver.parsing.file_tags import after_trailers
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 FRAME = Layout("ADTS frame", "header" / Bytes(7) * "sync, rate, channels, size and block count")
@@ -16,6 +20,7 @@ _FEWEST, _FEWEST_NAMED = 8, 2
 _NO_LENGTH = "The format gives no length, so it is taken to end where its frames do."
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     first = FRAME.read(data).header
     code, channels = first[2] >> 2 & 15, (first[2] << 2 | first[3] >> 6) & 7
@@ -31,7 +36,7 @@ def parse(data: View, context: Context) -> Audio:
         if not at:
             break
         position += at
-    require(count >= (_FEWEST_NAMED if context.bounded else _FEWEST), "too few frames agree")
+    require(count >= (_FEWEST_NAMED if context.is_own_file else _FEWEST), "too few frames agree")
     encoding = Encoding("aac", 8 if channels == 7 else channels, AAC_RATES[code])
     end = after_trailers(data, position)
     audio = Audio(
@@ -39,5 +44,5 @@ def parse(data: View, context: Context) -> Audio:
     )
     if end == data.size:
         return audio._replace(extent="truncated" if context.source.cut_short else "exact")
-    stream = data if context.bounded else audio.stream
+    stream = data if context.is_own_file else audio.stream
     return audio._replace(stream=stream, extent="estimated", warnings=(_NO_LENGTH,), sure=end)

@@ -1,4 +1,7 @@
-"""AIFF and AIFC."""
+"""AIFF and AIFC.
+
+Games for the Mac use these. libsndfile (github.com/libsndfile/libsndfile) reads them in src/aiff.c.
+"""
 
 from construct import Bytes, Int16ub, Int32ub, Int64ub
 
@@ -9,6 +12,7 @@ from carver.parsing.audio import Audio
 from carver.parsing.checks import require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 HEADER = Layout(
@@ -43,6 +47,7 @@ _CODECS = {
 }
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     header = HEADER.read(data)
     require(header.form in (b"AIFF", b"AIFC"), "the form is not AIFF or AIFC")

@@ -1,4 +1,7 @@
-"""WMA: objects named by GUIDs, of which the header's describe the file and its streams."""
+"""WMA: objects named by GUIDs, of which the header's describe the file and its streams.
+
+Games for Windows and the Xbox use it for music. The tests compare it with FFmpeg.
+"""
 
 from construct import Bytes, Int32ul, Int64ul
 
@@ -6,8 +9,9 @@ from carver.model import Encoding
 from carver.parsing.audio import Audio, lacking_codec, undecodable
 from carver.parsing.checks import require, require_rate
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, numbers_at
-from carver.parsing.results import Labels, nothing
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Opaque, silent, unsupported
 from carver.parsing.waveformat import FORMAT
 from carver.sources.view import View
 
@@ -18,6 +22,21 @@ HEADER = Layout(
     "objects" / Int32ul * "in the header",
     "reserved" / Bytes(2) * "ignored",
 )
+OBJECT = Layout(
+    "ASF object",
+    "guid" / Bytes(4) * "what it holds",
+    "guid_rest" / Bytes(12) * "ignored",
+    "size" / Int64ul * "bytes, with this header",
+)
+FILE = Layout(
+    "ASF file properties",
+    "id" / Bytes(16) * "ignored",
+    "size" / Int64ul * "bytes of the file",
+    "history" / Bytes(16) * "date and packet count",
+    "ticks" / Int64ul * "length with the preroll, in units of 100 ns",
+    "send_ticks" / Int64ul * "ignored",
+    "preroll" / Int64ul * "milliseconds",
+)
 # Four bytes of each GUID tell them apart.
 _FILE, _STREAM, _AUDIO = b"\xa1\xdc\xab\x8c", b"\x91\x07\xdc\xb7", b"\x40\x9e\x69\xf8"
 _VIDEO, _ENCRYPTION = b"\xc0\xef\x19\xbc", (b"\xfb\xb3\x11\x22", b"\x14\xe6\x8a\x29")
@@ -26,21 +45,21 @@ _TICKS = 10_000_000
 _NO_SIZE = "The header gives no size, so it is taken to run to the end."
 
 
-def parse(data: View, context: Context) -> Audio | Labels:
+@reader()
+def parse(data: View, context: Context) -> Audio | Opaque:
     header = HEADER.read(data)
     objects, position = [], HEADER.size
     for _ in range(min(header.objects, 1024)):
-        guid, size = numbers_at(data, position, "<4s12xQ")
+        guid, _, size = OBJECT.read(data, position)
         objects.append((guid, data.part(position + 24, size - 24)))
         position += size
     found = dict(objects)
     require(_FILE in found, "it has no file properties")
-    size, ticks, preroll = numbers_at(found[_FILE], 16, "<Q16xQ8xQ")
+    _, size, _, ticks, _, preroll = FILE.read(found[_FILE])
     streams = {body.read(0, 4): body for guid, body in reversed(objects) if guid == _STREAM}
     if _VIDEO in streams or _AUDIO not in streams:
-        return nothing(
-            min(size, data.size), "a WMV movie; try FFmpeg" if _AUDIO in streams else None
-        )
+        span = min(size, data.size)
+        return unsupported(span, "a WMV movie", "try FFmpeg") if _AUDIO in streams else silent(span)
     fields = FORMAT.read(streams[_AUDIO], 54)
     require_rate(fields.rate)
     require(fields.channels, "it declares no channels")
@@ -49,7 +68,7 @@ def parse(data: View, context: Context) -> Audio | Labels:
         codec, fields.channels, fields.rate, bits=fields.bits if fields.tag == 0x163 else 0
     )
     frames = max(ticks - preroll * (_TICKS // 1000), 0) * fields.rate // _TICKS
-    stream = data.part(0, size) if size > header.size and not context.bounded else data
+    stream = data.part(0, size) if size > header.size and not context.is_own_file else data
     audio = Audio(stream, stream, encoding, frames or None, ".wma", playable=True)
     if size > data.size:
         audio = audio._replace(extent="truncated", sure=header.size)

@@ -1,4 +1,7 @@
-"""Sun's AU."""
+"""Sun's AU.
+
+Games for Unix and Java use it. libsndfile (github.com/libsndfile/libsndfile) reads it in src/au.c.
+"""
 
 from construct import Bytes, Int32ub
 
@@ -7,7 +10,8 @@ from carver.parsing.audio import Audio, after_header
 from carver.parsing.checks import require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
-from carver.parsing.results import Labels, nothing
+from carver.parsing.reader import reader
+from carver.parsing.results import Opaque, no_decoder
 from carver.sources.view import View
 
 HEADER = Layout(
@@ -24,15 +28,16 @@ _CODECS |= {6: "pcm_f32be", 7: "pcm_f64be", 27: "pcm_alaw"}
 _UNKNOWN = 0xFFFFFFFF
 
 
-def parse(data: View, context: Context) -> Audio | Labels:
+@reader()
+def parse(data: View, context: Context) -> Audio | Opaque:
     header = HEADER.read(data)
     require(header.data_at >= HEADER.size, "its audio lies inside its header")
     require(
         header.rate <= 192_000 and 1 <= header.channels <= 8, "its rate or channels are impossible"
     )
-    is_whole = not context.offset_of(data)
+    is_whole = not context.in_blob
     if header.coding not in _CODECS and is_whole:
-        return nothing(0, "Sun audio in a codec that carver lacks; try FFmpeg")
+        return no_decoder(0, "Sun audio in an unusual codec", "try FFmpeg")
     require(header.coding in _CODECS, "its coding is unknown")
     require(header.size != _UNKNOWN or is_whole, "it has no size, and is no file of its own")
     encoding = Encoding(_CODECS[header.coding], header.channels, header.rate)

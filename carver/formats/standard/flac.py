@@ -1,4 +1,7 @@
-"""FLAC. No field gives its size, so the frames are followed to the last."""
+"""FLAC. No field gives its size, so the frames are followed to the last.
+
+Some newer games use it for music. RFC 9639 defines it, and the tests compare it with FFmpeg.
+"""
 
 from construct import Bytes, Int8ub, Int16ub, Int24ub, Int64ub
 
@@ -9,6 +12,7 @@ from carver.parsing.checks import require, require_rate
 from carver.parsing.context import Context
 from carver.parsing.file_tags import after_zeros
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.scattered import chain
 from carver.sources.view import View
 
@@ -31,6 +35,7 @@ STREAM_INFO = Layout(
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     if data.read(0, 4) != b"fLaC":
         return _without_header(data, context)
@@ -54,7 +59,7 @@ def parse(data: View, context: Context) -> Audio:
     run = flac_frames.follow(data, after_zeros(data, position), encoding)
     require(run.frames, "no whole frame follows the header")
     stream = data.part(0, run.end)
-    frames, warnings = run.frames, [_CHANGES] * run.changes
+    frames, warnings = run.frames, [_CHANGES] if run.changes else []
     extent: Extent = "truncated" if run.stored_frames < declared else "exact"
     if not declared and (run.end < data.size or context.open_extent == "truncated"):
         is_cut = flac_frames.header(data.read(run.end, 16), encoding) or context.source.cut_short
@@ -79,7 +84,7 @@ def _without_header(data: View, context: Context) -> Audio:
     require_rate(first.rate)
     encoding = Encoding("flac", first.channels, first.rate, bits=first.bits, irregular=True)
     run = flac_frames.follow(data, 0, encoding)
-    require(run.frames > (0 if context.bounded else first.frames), "no whole frame follows")
+    require(run.frames > (0 if context.is_own_file else first.frames), "no whole frame follows")
     packed = first.rate << 44 | first.channels - 1 << 41 | first.bits - 1 << 36 | run.frames
     sizes = (16, 65535) if data.read(1, 1) == b"\xf9" or run.is_old_style else (first.frames,) * 2
     info = (
@@ -93,7 +98,7 @@ def _without_header(data: View, context: Context) -> Audio:
         run.frames,
         ".flac",
         "estimated",
-        warnings=(_NO_HEADER, *[_CHANGES] * run.changes),
+        warnings=(_NO_HEADER, _CHANGES) if run.changes else (_NO_HEADER,),
         playable=True,
         header=made,
     )

@@ -1,4 +1,7 @@
-"""MP3: frames that agree with each other, with any tags, padding or junk among them."""
+"""MP3: frames that agree with each other, with any tags, padding or junk among them.
+
+Many games use it for music and speech. The tests compare it with FFmpeg.
+"""
 
 import re
 from typing import NamedTuple
@@ -11,6 +14,7 @@ from carver.parsing.audio import Audio
 from carver.parsing.checks import MOST_ENTRIES, require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.parsing.results import Index, Indexed, Members, content
 from carver.sources.scattered import join
 from carver.sources.view import View
@@ -70,16 +74,17 @@ class _Stream(NamedTuple):
         return sum(run.count for run in self.runs)
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio | Index | Members:
     tags_end = file_tags.after_leaders(data)
     if tags_end and _OTHER.match(data.read(tags_end, 16)):
         # Only for MP3 is a tag in front part of the file.
-        require(not context.offset_of(data), "the tag belongs to another format")
-        return content(data.part(tags_end), data.size)._replace(game=context.bounded)
-    is_bare = not tags_end and not context.bounded
+        require(not context.in_blob, "the tag belongs to another format")
+        return content(data.part(tags_end), data.size)._replace(game=context.is_own_file)
+    is_bare = not tags_end and not context.is_own_file
     start: int | None = tags_end
     if not is_bare and not _is_chain(data, tags_end, 2):
-        start = _resynchronise(data, tags_end, tags_end, None, context.bounded)
+        start = _resynchronise(data, tags_end, tags_end, None, context.is_own_file)
     FRAME.read(data, start or 0)
     require(start is not None and mpeg.frame(data.read(start, 4)), "no MPEG audio frame follows")
     if is_bare:
@@ -87,7 +92,8 @@ def parse(data: View, context: Context) -> Audio | Index | Members:
     streams: list[_Stream] = []
     while start is not None and len(streams) < MOST_ENTRIES:
         stream = _follow(data, start, context, as_clips=is_bare)
-        streams += [stream] if stream.frame_count else []
+        if stream.frame_count:
+            streams.append(stream)
         start = stream.following
     total = sum(stream.frame_count + bool(stream.summary.size) for stream in streams)
     require(total >= _FEWEST_TAGGED, "fewer than two frames agree")
@@ -96,13 +102,13 @@ def parse(data: View, context: Context) -> Audio | Index | Members:
     audios = [_audio(data, stream, context, streams, tags_end) for stream in streams]
     sure = streams[-1].runs[-1].last + 1  # a file that is cut inside a frame hides no other
     span = audios[-1].stream.start + audios[-1].stream.size - data.start
-    if span == data.size and data.size - streams[-1].runs[-1].end < 256 and context.bounded:
+    if span == data.size and data.size - streams[-1].runs[-1].end < 256 and context.is_own_file:
         sure = span
     if len(audios) == 1:
         return audios[0]._replace(sure=sure)
     source = context.source
     sounds = [Indexed(audio, source, (source.name,)) for audio in audios]
-    if context.bounded:
+    if context.is_own_file:
         sounds[0] = Indexed(audios[0]._replace(name=source.stem, keys=source.keys), source, ())
     return Index(sounds, span, sure=sure)
 
@@ -134,7 +140,9 @@ def _follow(data: View, start: int, context: Context, as_clips: bool) -> _Stream
     last = end = position
     while len(runs) < MOST_ENTRIES:
         at = (
-            _resynchronise(data, last, end, first, context.bounded) if runs or summary.size else end
+            _resynchronise(data, last, end, first, context.is_own_file)
+            if runs or summary.size
+            else end
         )
         if at is None or (at > start and _is_new(data, at, end, first, count, summary, context)):
             return _Stream(start, first, summary, runs, ranges, at)
@@ -175,7 +183,7 @@ def _is_new(
     later = data.read(at + header.size, 48)
     following = mpeg.frame(later[:4])
     never_borrows = following and not mpeg.borrowed(later, 0, following)
-    return not (never_borrows and context.bounded and not summary.declared)
+    return not (never_borrows and context.is_own_file and not summary.declared)
 
 
 def _resynchronise(
@@ -250,19 +258,20 @@ def _audio(
         warnings.append(f"{counted(stray, 'stray byte')} among the frames are skipped.")
     is_last = stream is streams[-1]
     cut = is_last and (header := mpeg.frame(data.read(end, 4))) and end + header.size > data.size
-    is_own_file = context.bounded and len(streams) == 1
+    is_own_file = context.is_own_file and len(streams) == 1
     if is_own_file and (cut or not _NEXT.search(data.read(end, 1 << 16).replace(b"\xff", b""))):
         end = data.size if data.size - end <= 1 << 16 else end
     extent: Extent = "exact"
     # Encoders differ on whether the summary counts itself.
     if count + 1 < summary.declared or (is_last and context.open_extent == "truncated"):
         extent = "truncated"
-    elif cut and context.bounded:
+    elif cut and context.is_own_file:
         extent, warnings = "estimated", [*warnings, _CUT_FRAME]
     elif not (summary.declared or is_own_file or end - start == context.source.data.size):
         is_tagged = tags_end and len(streams) == 1
         extent = "exact" if is_tagged and end > frames_end else "estimated"
-        warnings += [] if extent == "exact" else [_NO_COUNT if is_tagged else _BARE]
+        if extent != "exact":
+            warnings.append(_NO_COUNT if is_tagged else _BARE)
     payload, frames = _decodable(data, stream)
     return Audio(
         data.part(start, end - start),

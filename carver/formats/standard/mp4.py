@@ -1,15 +1,20 @@
-"""M4A: boxes within boxes, one of which describes the sound."""
+"""M4A: boxes within boxes, one of which describes the sound.
+
+Phone games and Unity's WebGL builds use it. The tests compare it with FFmpeg.
+"""
 
 from collections.abc import Iterator
 
-from construct import Bytes, Int32ub
+from construct import Bytes, Int16ub, Int32sb, Int32ub, Int64sb, Int64ub
 
 from carver.model import Encoding, Extent
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Rejected, require, require_rate
 from carver.parsing.context import Context
-from carver.parsing.layout import Layout, number_at, numbers_at
-from carver.parsing.results import Labels, nothing
+from carver.parsing.cursor import Cursor, number_at
+from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
+from carver.parsing.results import Opaque, silent, unsupported
 from carver.sources.view import View
 
 BOX = Layout(
@@ -33,23 +38,34 @@ AAC_RATES = (
     7350,
 )
 _CODECS = {b"mp4a": "aac", b"alac": "alac"}
-_FOREIGN = "an MP4 with video, or with a codec other than AAC and ALAC; try FFmpeg"
+_FOREIGN = "an MP4 with video, or with a codec other than AAC and ALAC"
+SOUND_ENTRY = Layout(
+    "MP4 sound entry",
+    "start" / Bytes(24) * "size, codec and version",
+    "channels" / Int16ub * "channel count",
+    "bits" / Int16ub * "of a sample",
+    "reserved" / Bytes(4) * "ignored",
+    "rate" / Int16ub * "samples a second",
+)
 
 
-def parse(data: View, context: Context) -> Audio | Labels:
+@reader()
+def parse(data: View, context: Context) -> Audio | Opaque:
     boxes = list(_boxes(data))
     end = boxes[-1][2] if boxes else 0
     if not (movie := next((body for type, body, _ in boxes if type == b"moov"), None)):
-        require(data.read(8, 3) != b"M4A", "it has no moov box")
-        return nothing(0)  # a picture, say
+        require(
+            data.read(8, 3) != b"M4A" and context.source.extension != ".m4a", "it has no moov box"
+        )
+        return silent(0)  # a picture, say
     tracks = [body for type, body, _ in _boxes(movie) if type == b"trak"]
     kinds = [_find(track, b"mdia", b"hdlr").read(8, 4) for track in tracks]
     if b"soun" not in kinds:
-        return nothing(min(end, data.size))
+        return silent(min(end, data.size))
     track = tracks[kinds.index(b"soun")]
     entry = _find(track, b"mdia", b"minf", b"stbl", b"stsd").part(8)
     if b"vide" in kinds or entry.read(4, 4) not in _CODECS:
-        return nothing(min(end, data.size), _FOREIGN)
+        return unsupported(min(end, data.size), _FOREIGN, "try FFmpeg")
     scale, length = _timing(_find(track, b"mdia", b"mdhd"))
     encoding = _encoding(entry, scale)
     require_rate(encoding.sample_rate)
@@ -67,7 +83,11 @@ def _boxes(data: View) -> Iterator[tuple[bytes, View, int]]:
     for _ in range(1 << 16):
         if position + BOX.size > data.size or not (box := BOX.read(data, position)).type.isascii():
             return
-        header, size = (16, number_at(data, position + 8, ">Q")) if box.size == 1 else (8, box.size)
+        header, size = (
+            (16, number_at(data, position + 8, Int64ub, "wide size"))
+            if box.size == 1
+            else (8, box.size)
+        )
         size = size or data.size - position
         if size < header or not box.type.decode().isprintable():
             return
@@ -86,22 +106,25 @@ def _find(data: View, *path: bytes) -> View:
 
 
 def _timing(header: View) -> tuple[int, int]:
-    scale, length = numbers_at(header, 0, ">20xIQ" if header.read(0, 1) == b"\1" else ">12xII")
-    return scale, length
+    is_wide = header.read(0, 1) == b"\1"
+    cursor = Cursor(header, 20 if is_wide else 12)
+    scale = cursor.number(Int32ub, "time scale")
+    return scale, cursor.number(Int64ub if is_wide else Int32ub, "length")
 
 
 def _skipped(track: View) -> int:
     """The encoder's delay, which an edit list leaves out."""
     try:
         edits = _find(track, b"edts", b"elst")
-        return max(number_at(edits, 0, ">16xq" if edits.read(0, 1) == b"\1" else ">12xi"), 0)
+        at, kind = (16, Int64sb) if edits.read(0, 1) == b"\1" else (12, Int32sb)
+        return max(number_at(edits, at, kind, "first frame played"), 0)
     except Rejected:
         return 0
 
 
 def _encoding(entry: View, scale: int) -> Encoding:
     codec = _CODECS[entry.read(4, 4)]
-    channels, bits, rate = numbers_at(entry, 24, ">HH4xH")
+    _, channels, bits, _, rate = SOUND_ENTRY.read(entry)
     raw = entry.read(0, 256)
     if codec == "alac":
         return Encoding(codec, channels, rate or scale, bits=bits)

@@ -1,4 +1,8 @@
-"""Ogg with Vorbis or Opus: pages up to the one that ends the stream."""
+"""Ogg with Vorbis or Opus: pages up to the one that ends the stream.
+
+It is the commonest format for music in newer games. RFC 3533 defines it, and vgmstream
+(github.com/vgmstream/vgmstream) reads it in meta/ogg_vorbis.c.
+"""
 
 from dataclasses import dataclass, field
 
@@ -7,29 +11,22 @@ from construct import Bytes, Int8ul, Int16ul, Int32ul
 from carver.model import Encoding, Extent
 from carver.parsing import file_tags, ogg_pages, packet_lengths
 from carver.parsing.audio import Audio
-from carver.parsing.checks import Empty, require, require_rate
+from carver.parsing.checks import Damaged, Empty, require, require_rate
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
 from carver.parsing.ogg_pages import FIRST, LAST, MAGIC, Page, is_intact, page_at
-from carver.parsing.results import Labels, nothing
+from carver.parsing.reader import reader
+from carver.parsing.results import Opaque, unsupported
+from carver.problems import Code
 from carver.sources.scattered import chain, join
 from carver.sources.view import View
 from carver.text import counted
 
 _OPUS_RATE = 48000
 _GAP = 1 << 17  # two of the largest pages
-_FOREIGN = "an Ogg with video, or with a codec other than Vorbis and Opus; try FFmpeg"
+_FOREIGN = "an Ogg with video, or with a codec other than Vorbis and Opus"
 _NO_END = "No page marks the end of the stream, so it is taken to end with its last whole page."
 
-VORBIS = Layout(
-    "Vorbis header",
-    "magic" / Bytes(7) * "1 and vorbis",
-    "version" / Int32ul * "0",
-    "channels" / Int8ul * "channel count",
-    "rate" / Int32ul * "samples a second",
-    "bit_rates" / Bytes(12) * "ignored",
-    "blocks" / Int8ul * "the long and the short block size, as powers of two",
-)
 OPUS = Layout(
     "Opus header",
     "magic" / Bytes(8) * "OpusHead",
@@ -61,7 +58,8 @@ class _Walk:
         self.has_end = bool(page.header.flags & LAST)
 
 
-def parse(data: View, context: Context) -> Audio | Labels:
+@reader()
+def parse(data: View, context: Context) -> Audio | Opaque:
     first = page_at(data, 0)
     require(first and first.header.flags & FIRST, "this is not the first page of a stream")
     assert first
@@ -70,7 +68,7 @@ def parse(data: View, context: Context) -> Audio | Labels:
     packet = data.part(walk.firsts[0].body) if len(walk.firsts) == 1 else data.part(0, 0)
     kind, blocks, skipped = packet.read(0, 8), (0, 0), 0
     if kind.startswith(b"\1vorbis"):
-        header = VORBIS.read(packet)
+        header = ogg_pages.VORBIS.read(packet)
         encoding, extension = Encoding("vorbis", header.channels, header.rate), ".ogg"
         blocks = (1 << (header.blocks & 15), 1 << (header.blocks >> 4))
     elif kind == b"OpusHead":
@@ -78,7 +76,7 @@ def parse(data: View, context: Context) -> Audio | Labels:
         encoding, extension = Encoding("opus", header.channels, _OPUS_RATE), ".opus"
         skipped = header.pre_skip
     else:
-        return nothing(walk.end, _FOREIGN)
+        return unsupported(walk.end, _FOREIGN, "try FFmpeg")
     require_rate(encoding.sample_rate)
     require(encoding.channels, "it declares no channels")
     payload = join(data, walk.ranges)
@@ -88,6 +86,8 @@ def parse(data: View, context: Context) -> Audio | Labels:
     frames = walk.granule - max(origin, 0) - skipped
     if frames <= 0 and walk.has_end:
         raise Empty("it holds no audio")
+    if frames <= 0 and walk.is_cut and data.size - walk.end < _GAP // 2:
+        raise Damaged("it ends before its first whole page of audio")
     require(frames > 0, "no whole page of audio follows the header")
     audio = Audio(data.part(0, walk.end), payload, encoding, frames, extension, playable=True)
     return _with_faults(audio, walk, context)
@@ -101,8 +101,7 @@ def _with_faults(audio: Audio, walk: _Walk, context: Context) -> Audio:
     elif not walk.has_end:
         extent, warnings = "estimated", [_NO_END]
     if walk.lost_pages:
-        message = f"it is damaged midway: {counted(walk.lost_pages, 'page')} lost. Get a fresh copy"
-        audio = audio._replace(remark=("error", message))
+        audio = audio._replace(remark=Code.PAGES_LOST(counted(walk.lost_pages, "page")))
         warnings.append("Pages are missing, so the sound is shorter than its length says.")
     elif walk.padding:
         warnings.append(f"{counted(walk.padding, 'stray byte')} between the pages are skipped.")
@@ -118,7 +117,8 @@ def _walk(data: View, first: Page) -> _Walk:
         if flags & FIRST and (not is_opening or serial in latest):
             break  # another file
         if flags & FIRST:
-            walk.firsts += [] if data.read(page.body, 8) == b"fishead\0" else [page]
+            if data.read(page.body, 8) != b"fishead\0":
+                walk.firsts.append(page)
         elif serial not in latest:
             break
         is_opening = bool(flags & FIRST)

@@ -1,20 +1,28 @@
-"""RIFF WAVE, its big-endian twin RIFX, and RF64 for files past 4 GiB."""
+"""RIFF WAVE, its big-endian twin RIFX, and RF64 for files past 4 GiB.
+
+It is the commonest format in PC games. libsndfile (github.com/libsndfile/libsndfile) reads it in
+src/wav.c.
+"""
 
 from construct import Int32ul
 
 from carver.codecs import catalog
 from carver.parsing import chunks, riff, waveformat
 from carver.parsing.audio import Audio
+from carver.parsing.checks import Empty
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 FACT = Layout("fact chunk", "frames" / Int32ul * "samples a channel")
 _FOR_FFMPEG = ("mp3", "mp2", "gsm_ms", "ac3")
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     wave = riff.read_wave(data, context)
+    _require_own_samples(data, wave, context)
     form, encoding = wave.form, waveformat.encoding_of(wave.format, wave.fields, wave.is_big_endian)
     is_foreign = encoding.codec in _FOR_FFMPEG
     audio = chunks.audio_of(data, form, wave.body, encoding._replace(irregular=is_foreign), ".wav")
@@ -27,3 +35,11 @@ def parse(data: View, context: Context) -> Audio:
     # Wrong sizes upset players, and some play RIFX with its bytes swapped: those are written anew.
     is_plain = encoding.codec.startswith("pcm_") and form.is_regular and not wave.is_big_endian
     return audio._replace(frames=frames, tags=wave.loop(frames), playable=is_plain or is_foreign)
+
+
+def _require_own_samples(data: View, wave: riff.Wave, context: Context) -> None:
+    """Unreal's IoStore keeps a streamed WAV's header apart, followed by its length twice."""
+    if context.in_blob:
+        header_size = (wave.body.start - data.start).to_bytes(4, "little")
+        if wave.body.read(0, 8) == 2 * header_size:
+            raise Empty("only its header is stored here")

@@ -1,4 +1,7 @@
-"""WavPack: a chain of blocks. The first keeps the original's WAV header, which is no sound."""
+"""WavPack: a chain of blocks. The first keeps the original's WAV header, which is no sound.
+
+Teeworlds uses it. The tests compare it with FFmpeg.
+"""
 
 from typing import Any
 
@@ -10,6 +13,7 @@ from carver.parsing.checks import require, require_rate
 from carver.parsing.context import Context
 from carver.parsing.file_tags import after_trailers
 from carver.parsing.layout import Layout
+from carver.parsing.reader import reader
 from carver.sources.view import View
 
 _MONO, _FLOAT, _FIRST_OF_SET, _DSD = 4, 0x80, 0x800, 1 << 31
@@ -33,6 +37,7 @@ BLOCK = Layout(
 )
 
 
+@reader()
 def parse(data: View, context: Context) -> Audio:
     position = frames = channels = sets = 0
     opening: Any = None
