@@ -213,6 +213,7 @@ signatures:
     description: CD-XA audio, also in STR movies
     kind: index
     parser: sony.xa
+    revision: 1
     magic_optional: true
     hex: 00 FF FF FF FF FF FF FF FF FF FF 00
     followed_by: '...\x02..[\x24\x25\x64\x65\xa4\xa5\xe4\xe5]'
@@ -226,6 +227,7 @@ signatures:
     departures:
       - One sound is one file and channel up to its end mark. FFmpeg runs on past that.
       - A copy made at 2,048 bytes a sector has lost part of the sound, and gets a notice.
+      - A sound also ends where its channel takes another file number, as in vgmstream.
 
   - id: vab
     description: VAB bank, joined or split
@@ -237,7 +239,7 @@ signatures:
     extensions: [.vab, .vh]
     checked_on: Synthetic files only.
     departures:
-      - No rate is stored, so 22,050 Hz is assumed.
+      - No rate is stored, so 22,050 Hz is assumed. vgmstream plays middle C instead, which suits effects but not instruments.
 
   # ---- FMOD ----
 
@@ -260,6 +262,7 @@ signatures:
     description: FMOD sound bank 3 and 4
     kind: index
     parser: fmod.fsb4
+    revision: 1
     engine: FMOD
     magic: FSB4
     followed_by: '.{12}\x00\x00\x04\x00'
@@ -267,6 +270,9 @@ signatures:
       - {magic: FSB3, followed_by: '.{12}[\x00\x01]\x00\x03\x00'}
     extensions: [.fsb]
     checked_on: One real FSB4 of PCM. FSB3 and the other codecs are synthetic.
+    departures:
+      - As in vgmstream, aligned banks align every sound but the first, and loop points hold unless looping is switched off.
+      - 32-bit float sounds are read as floats. vgmstream reads them as 16-bit.
 
   - id: fev
     description: FMOD Studio bank
@@ -283,6 +289,7 @@ signatures:
   - id: wem
     description: Wwise sound
     parser: wwise.wem
+    revision: 1
     engine: Wwise
     magic: RIFF
     followed_by: '....WAVE([^f]|fmt (....(\xff\xff|\xf0\xff|\x11\x83|[\x39-\x41]\x30|\xc0\xaa|[\xfb\xfc]\xff)|[\x18\x28]\x00{3}(\xfe\xff|[\x01\x02\x69]\x00)|....\x02\x00.{10}\x00\x00|....\x02\x00.{14}[\x3a\x68]\x00))'
@@ -300,9 +307,9 @@ signatures:
     parser: wwise.packages:bank
     engine: Wwise
     magic: BKHD
-    followed_by: '.\x00\x00\x00|\x00\x00\x00.'
+    followed_by: '..[\x00-\x0f]\x00|\x00[\x00-\x0f]..'
     extensions: [.bnk]
-    checked_on: Real banks of versions 56 to 154. Stubs are synthetic.
+    checked_on: Real banks of versions 56 to 154. Stubs and banks up to version 26 are synthetic.
     departures:
       - A prefetch stub gives no file. A notice counts those whose whole sound was not found.
 
@@ -334,11 +341,12 @@ signatures:
     description: XACT wave bank
     kind: index
     parser: xact.wave_bank
+    revision: 1
     engine: XACT
     magic: WBND
-    followed_by: '[\x01-\x3f]\x00{3}'
+    followed_by: '[\x01-\x3f\x87]\x00{3}|\x00\x00\x01\x00'
     also:
-      - {magic: DNBW, followed_by: '\x00{3}[\x01-\x3f]'}
+      - {magic: DNBW, followed_by: '\x00{3}[\x01-\x3f\x87]|\x00\x01\x00\x00'}
     extensions: [.xwb]
     checked_on: Seven real banks of versions 43 and 46. Older versions are synthetic.
     departures:
@@ -372,6 +380,7 @@ signatures:
     description: XNA content with a sound effect
     kind: index
     parser: xact.xnb
+    revision: 1
     engine: XNA
     magic: XNB
     followed_by: '[A-Za-z][\x03-\x05]'
@@ -380,6 +389,8 @@ signatures:
     checked_on: Eight real files. LZ4 and Xbox files are synthetic.
     departures:
       - LZX compression gets a notice.
+      - Xbox files have a big-endian format block but little-endian samples, as vgmstream reads them.
+      - Content of a reader that carver does not know is searched by signature.
 
   # ---- CRI ----
 
@@ -401,6 +412,7 @@ signatures:
   - id: hca
     description: CRI HCA
     parser: cri.hca
+    revision: 1
     engine: CRIWARE
     hex: 48 43 41 00
     followed_by: '[\x01-\x03]...[f\xe6]'
@@ -410,6 +422,7 @@ signatures:
     checked_on: Sixteen real sounds.
     departures:
       - A keyed file is copied, with a notice.
+      - Version 3.0 fills its noise bands by the rule that vgmstream had until August 2026. Its output now differs by up to 169 of 32,768; version 2 is equal.
 
   - id: awb
     description: CRI wave bank
@@ -446,11 +459,14 @@ signatures:
     description: CRI CPK archive, with CRILAYLA
     kind: archive
     parser: cri.cpk
+    revision: 1
     engine: CRIWARE
     magic: "CPK "
     followed_by: '.{8}\x00{4}(@UTF|\x1f\x9e\xf3\xf5)'
     extensions: [.cpk]
-    checked_on: Synthetic files only.
+    checked_on: Real archives from CriFsV2Lib, against their source files.
+    departures:
+      - Offsets count from the lesser of the table and the content. Where the table comes last and the first member fits that, they count from 0x800.
 
   # ---- Unity ----
 
@@ -483,6 +499,7 @@ signatures:
     description: Unity serialized file
     kind: index
     parser: unity.assets
+    magic_optional: true
     holds: other
     companions: [.resource, .ress]
     engine: Unity
@@ -519,10 +536,11 @@ signatures:
     description: Godot pack, loose or in the executable
     kind: archive
     parser: godot.pack
+    magic_optional: true
     engine: Godot
     magic: GDPC
-    followed_by: '[\x00-\x0f]\x00{3}[\x01-\x09]\x00{3}.\x00{3}'
-    extensions: [.pck]
+    followed_by: '[\x00-\x0f]\x00{3}.\x00{3}.\x00{3}'
+    extensions: [.pck, .exe, .x86_64, .x86_32]
     checked_on: Five real packs of versions 1 to 3, and one put into an executable.
 
   - id: godot_sound
@@ -535,10 +553,21 @@ signatures:
     where: start
     also:
       - {magic: RSCC, followed_by: '[\x00-\x04]\x00{3}', where: start}
-    extensions: [.sample, .oggstr, .oggvorbisstr, .mp3str]
+    extensions: [.sample, .smp, .oggstr, .oggvorbisstr, .mp3str]
     checked_on: Real PCM, QOA, Ogg and MP3 resources. IMA, compressed resources and sounds in scenes are synthetic.
     departures:
       - Godot 4 keeps an Ogg's packets, from which the pages are made anew.
+
+  - id: godot_text
+    description: Godot scene or resource in text form, with sounds written into it
+    engine: Godot
+    kind: index
+    parser: godot.text_scenes
+    holds: text
+    magic: "[gd_"
+    followed_by: 'scene |resource '
+    where: start
+    checked_on: Synthetic files only.
 
   - id: godot_import
     description: Godot's record of a resource's own path
@@ -566,6 +595,7 @@ signatures:
     description: Ren'Py archive
     kind: archive
     parser: renpy.rpa
+    magic_optional: true
     engine: Ren'Py
     magic: "RPA-"
     followed_by: '[0-9]\.[0-9] [0-9a-fA-F]{8}'
@@ -629,9 +659,10 @@ signatures:
     parser: unreal.pak
     engine: Unreal Engine
     extensions: [.pak]
-    checked_on: Synthetic files only.
+    checked_on: Real paks of versions 5 to 12, from repak's and CUE4Parse's tests.
     departures:
       - Encrypted members and Oodle get a notice; the other members are still read.
+      - Versions 13 to 15 get a notice.
 
   - id: unreal_sound
     description: Unreal SoundWave, whole or streamed
@@ -1053,7 +1084,17 @@ signatures:
     solid: true
     hex: 28 B5 2F FD
     where: start
+    also:
+      - {hex: 2A 4D 18, offset: 1, where: start}
     extensions: [.zst, .tzst]
+    checked_on: Streams from Python and from the reference tool.
+
+  - id: lzma
+    description: LZMA stream, the form before xz
+    kind: archive
+    parser: packages.compressors:lzma
+    solid: true
+    extensions: [.lzma, .tlz]
     checked_on: Streams from Python and from the reference tool.
 
   - id: brotli
@@ -1197,6 +1238,30 @@ signatures:
     magic: "MAC "
     followed_by: '.[\x0e\x0f]'
     where: start
+    checked_on: Synthetic headers only.
+
+  - id: mo3
+    description: MO3, a tracker module with compressed samples
+    notice: an MO3 module, which carver cannot read; play or convert it with OpenMPT
+    holds: audio
+    magic: MO3
+    followed_by: '[\x00-\x05]'
+    where: start
+    extensions: [.mo3]
+    checked_on: Synthetic headers only.
+
+  - id: source2
+    description: Source 2 sound
+    notice: a Source 2 sound, which carver cannot read; convert it with Source 2 Viewer
+    holds: audio
+    extensions: [.vsnd_c]
+    checked_on: Five real files.
+
+  - id: mcadpcm
+    description: Skyrim's sound on the Switch
+    notice: Skyrim's Switch audio, which carver cannot decode; try vgmstream
+    holds: audio
+    extensions: [.mcadpcm]
     checked_on: Synthetic headers only.
 
   - id: movie

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from carver.errors import CarverError, ReadError, UsageError
 from carver.parsing.audio import Audio
-from carver.parsing.context import Context, Options
+from carver.parsing.context import Context, Options, Placement, context_at
 from carver.parsing.layout import Field, tracing
-from carver.parsing.results import Index, Members, Result
-from carver.signatures.registry import Candidate, Registry
+from carver.parsing.results import Index, Members, Opaque, Result
+from carver.parsing.variants import fits_cleanly
+from carver.signatures.registry import HEAD, Candidate, Registry
 from carver.sources.source import Source
 from carver.text import clock, counted
 
@@ -26,26 +27,29 @@ def inspect(source: Source, offset: int, registry: Registry, options: Options) -
     name, extension = ("", "") if offset else (source.name, source.extension)
     named = registry.named(name, extension)
     found = []
-    for candidate in registry.candidates(source.data.part(offset), name, extension):
-        context = Context(source, options, bounded=candidate.signature in named)
-        found.append(_try(candidate, context, offset))
+    data = source.data.part(offset)
+    for candidate in registry.candidates(data, named, data.head(HEAD)):
+        context = context_at(source, options, offset)
+        if candidate.signature in named:
+            context = context._replace(placement=Placement.OWN_FILE)
+        found.append(_try(candidate, context))
         if found[-1].accepted:
             return found[-1:]
-    # A guard that does not fit says little, beside a format that got further.
+    # A format that failed before its first field says little, beside one that got further.
     return [each for each in found if each.fields] or found
 
 
-def _try(candidate: Candidate, context: Context, offset: int) -> Inspection:
+def _try(candidate: Candidate, context: Context) -> Inspection:
     signature = candidate.signature
     with tracing() as fields:
         try:
-            result = signature.parse(context.source.data.part(offset), context)
+            result = signature.reader.parse(context.source.data.part(context.offset), context)
         except ReadError:
             raise
         except CarverError as reason:
             return Inspection(signature.id, False, str(reason), fields)
-    if not candidate.fits_guard:
-        return Inspection(signature.id, False, "the bytes after the magic do not fit", fields)
+    if not (candidate.fits_guard or candidate.magic_size or fits_cleanly(result)):
+        return Inspection(signature.id, False, "it does not begin with the magic", fields)
     return Inspection(signature.id, True, _describe(result), fields)
 
 
@@ -66,7 +70,8 @@ def _describe(result: Result) -> str:
         shape = f", {counted(channels, 'channel')}, {rate:,} Hz" if rate else ""
         summary = f"{codec}{shape}{length}, {size}"
         return "\n".join([summary, *result.warnings])
+    elif isinstance(result, Opaque):
+        return result.reason.text if result.reason else "it holds no sound"
     else:
-        named = f"labels for {counted(len(result.labels), 'sound')}" if result.labels else ""
-        lines = [] if result.remarks else [named or "it holds no sound"]
-    return "\n".join(lines + [remark.message for remark in result.remarks])
+        lines = [f"labels for {counted(len(result.labels), 'sound')}"]
+    return "\n".join(lines + [remark.text for remark in result.remarks])

@@ -129,7 +129,8 @@ def _field_row(field: Field) -> tuple[str, ...]:
         value = f'"{text[:80]}"' if text and text.isprintable() else ""
     elif isinstance(value, list):
         value = " ".join(map(str, value[:16]))
-    return f"{field.offset:#x}", field.name, raw, str(value), field.meaning
+    offset = "" if field.offset is None else f"{field.offset:#x}"
+    return offset, field.name, raw, str(value), field.meaning
 
 
 def next_steps(paths: Sequence[str]) -> Iterator[str]:

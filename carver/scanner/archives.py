@@ -12,10 +12,11 @@ from carver.parsing import expansion
 from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
 from carver.parsing.context import Options
-from carver.parsing.results import Entry, Remark
+from carver.parsing.results import Entry
+from carver.problems import Code, Remark
 from carver.scanner import kinds
-from carver.scanner.attempts import Accepted
 from carver.scanner.findings import Findings
+from carver.scanner.probing import Hit
 from carver.scanner.sieve import Sieve
 from carver.signatures.registry import HEAD
 from carver.sources.compressed import Compressed
@@ -39,9 +40,7 @@ class Scanner(Protocol):
 
     def scan(self, source: Source) -> None: ...
 
-    def identify(
-        self, source: Source, head: bytes
-    ) -> tuple[Accepted | None, dict[str, Remark]]: ...
+    def identify(self, source: Source, head: bytes) -> tuple[Hit | None, dict[str, Remark]]: ...
 
     def search(self, source: Source, ranges: Iterable[tuple[int, int]], shut: str) -> None: ...
 
@@ -67,8 +66,7 @@ def verified(source: Source, findings: Findings) -> Source:
     is_short = size < store.size
     if not source.cut_short:
         fault = f"only {size:,} of its bytes expand" if is_short else "its checksum is wrong"
-        message = f"the compressed data is damaged ({fault}); get a fresh copy"
-        findings.problem(source, None, "error", message)
+        findings.problem(source, None, Code.DAMAGED_STREAM(fault))
     return source._replace(data=source.data.part(0, size), cut_short=is_short)
 
 
@@ -77,9 +75,9 @@ class ArchiveWalk:
         self._scanner = scanner
         self._archive = archive
         self._format = format
-        self._entries = archive.members.entries
+        self._entries = [Entry(*row) for row in zip(*vars(archive.table).values(), strict=True)]
         self._repeats = self._repeats_past_allowance()
-        self._repeated: dict[Hashable, Accepted | None] = {}
+        self._repeated: dict[Hashable, Hit | None] = {}
 
     def steps(self) -> Iterator[Step]:
         yield Step(1, self._note_cut_members)
@@ -95,11 +93,10 @@ class ArchiveWalk:
 
     def _note_cut_members(self) -> None:
         archive = self._archive
-        if cut := archive.cut_entries:
-            first = cut[0].path or archive.source.name
-            message = f"{counted(len(cut), 'member')} cut short or missing, the first {first}"
-            message = f"the archive ends early: {message}. Get a fresh copy"
-            self._scanner.findings.problem(archive.source, None, "error", message)
+        if cut := archive.cut_paths:
+            first = cut[0] or archive.source.name
+            remark = Code.MEMBERS_CUT(counted(len(cut), "member"), first)
+            self._scanner.findings.problem(archive.source, None, remark)
 
     def _gaps(self) -> None:
         archive = self._archive
@@ -117,15 +114,15 @@ class ArchiveWalk:
     def _repeats_past_allowance(self) -> set[int]:
         """Discs store equal files once, so repeats are scanned in full while that is cheap."""
         archive = self._archive
-        left = expansion.allowance(archive.disk_size, archive.source.depth)
+        left = expansion.allowance(archive.disk_size, archive.source.budget)
         if sum(archive.expanded_sizes) <= left:
             return set()
         seen, repeats = set(), set()
-        for number, entry in enumerate(self._entries):
+        for number in range(len(archive)):
             left -= archive.expanded_sizes[number]
-            if left < 0 and expansion.range_of(entry) in seen:
+            if left < 0 and archive.range_of(number) in seen:
                 repeats.add(number)
-            seen.add(expansion.range_of(entry))
+            seen.add(archive.range_of(number))
         return repeats
 
     def _members(self, numbers: range) -> None:
@@ -136,26 +133,28 @@ class ArchiveWalk:
             if is_empty or entry.is_stub or (entry.holds and not options.deep):
                 progress.advance(entry.size * archive.share)
                 if options.resources and not (is_empty and entry.size):
-                    member = archive.member(entry)
+                    member = archive.member(number)
                     kind, type = kinds.by_extension(member.extension)
                     self._scanner.findings.resource(member, entry.holds or kind, type, None)
             elif number in self._repeats:
-                self._repeat(entry)
+                self._repeat(number)
             elif self._is_sifted_out(entry):
                 progress.advance(entry.size * archive.share)
             else:
-                self._scanner.scan(archive.member(entry))
+                self._scanner.scan(archive.member(number))
 
     def _is_sifted_out(self, entry: Entry) -> bool:
         if entry.packing or not entry.path:
             return False
-        stored = self._archive.space_of(entry).part(entry.offset, entry.size)
+        stored = (entry.holder.data if entry.holder else self._archive.members.space).part(
+            entry.offset, entry.size
+        )
         return self._scanner.sieve.drops(stored, entry.path.replace("\\", "/").rpartition("/")[2])
 
-    def _repeat(self, entry: Entry) -> None:
+    def _repeat(self, number: int) -> None:
         """List it again if it is a plain sound, which costs nothing more than its record."""
-        member, findings = self._archive.member(entry), self._scanner.findings
-        if (key := expansion.range_of(entry)) not in self._repeated:
+        member, findings = self._archive.member(number), self._scanner.findings
+        if (key := self._archive.range_of(number)) not in self._repeated:
             try:
                 self._repeated[key] = self._scanner.identify(member, member.data.head(HEAD))[0]
             except ReadError:
@@ -166,5 +165,4 @@ class ArchiveWalk:
             if self._scanner.options.resources:
                 findings.resource(member, "audio", accepted.signature.id, None)
         else:
-            message = "left out: it repeats another member's bytes, past the limit on expansion"
-            findings.problem(member, None, "error", message)
+            findings.problem(member, None, Code.REPEATS())

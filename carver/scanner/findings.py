@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Iterable, Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from carver.codecs import catalog
-from carver.model import AboutMember, Problem, Resource, Sound, title_of
+from carver.model import Problem, Resource, Sound, problem_of, title_of
 from carver.parsing.audio import LOOP_TIME, Audio, loop_tags, undecodable
 from carver.parsing.results import INSIDE, Indexed, LabelMap
+from carver.problems import Code, Remark
 from carver.scanner import kinds
 from carver.scanner.labels import Placed, address_of
 from carver.signatures.registry import Signature
@@ -55,13 +56,9 @@ class Findings:
             yield from pickle.loads(self._packed.pop(0))
         yield from self.sounds
 
-    def problem(
-        self, source: Source, offset: int | None, severity: Literal["error", "notice"], text: str
-    ) -> None:
+    def problem(self, source: Source, offset: int | None, remark: Remark) -> None:
         place = source.data.part(offset or 0).file_offset if offset or source.member else offset
-        self.problems.append(
-            Problem(source.file, place, severity, AboutMember.of(source.member, text))
-        )
+        self.problems.append(problem_of(remark, source.file, place, source.member))
 
     def labelled(self, source: Source, signature: Signature, labels: LabelMap) -> None:
         own = address_of(source.file, source.member) if labels else ()
@@ -185,13 +182,12 @@ class Findings:
             _within=within,
         )
         if audio.extent == "truncated":
-            message = "is cut short; only its first part is here. Get a fresh copy"
-            message = f"{title_of(sound)} {message}"
-            self.problems.append(Problem(source.file, sound.offset, "error", message))
+            cut = Code.SOUND_CUT(title_of(sound))
+            self.problems.append(problem_of(cut, source.file, sound.offset))
         if audio.remark:
-            severity, text = audio.remark
-            about = AboutMember.of(title_of(sound), text)
-            self.problems.append(Problem(source.file, sound.offset, severity, about))
+            self.problems.append(
+                problem_of(audio.remark, source.file, sound.offset, title_of(sound))
+            )
         self.count += 1
         self.sounds.append(sound)
         if len(self.sounds) == _PACK and may_die():

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from carver.model import Problem, Sound, place_of, revised, stem_of
+from carver.model import Problem, Sound, place_of, problem_of, revised, stem_of
 from carver.parsing.audio import audio_of
 from carver.parsing.results import Label, stem_key
 from carver.text import split_extension
@@ -61,8 +61,9 @@ def join_labels(sounds: list[Sound], labels: Iterable[Placed]) -> list[Problem]:
         if each.label.if_unused and id(each) not in used
     }
     return [
-        Problem(file, None, "notice", str(text).format(f"{count:,}"))
-        for (file, text), count in Counter(wanting.values()).items()
+        problem_of(remark.code(count, *remark.arguments), file)
+        for (file, remark), count in Counter(wanting.values()).items()
+        if remark
     ]
 
 
@@ -74,7 +75,9 @@ def _own_keys(sound: Sound) -> tuple[Hashable, ...]:
 
 
 def _best(level: list[Placed]) -> Placed | None:
-    useful = (each for each in level if not each.label.if_unused)
+    useful = (
+        each for each in level if each.label.name or each.label.tags or not each.label.if_unused
+    )
     return min(useful, key=lambda e: (len(e.origin), e.label.rank, e.origin, e.file), default=None)
 
 

@@ -6,18 +6,18 @@ from collections.abc import Collection, Iterable
 from functools import partial
 
 from carver import progress
-from carver.errors import cause
 from carver.parsing import expansion
 from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
 from carver.parsing.context import Options
-from carver.parsing.results import Entry, Index, Indexed, Labels, Members, Remark
+from carver.parsing.results import Index, Indexed, Members, Opaque
+from carver.problems import Code, Remark, remark_of
 from carver.scanner import kinds
 from carver.scanner.archives import ArchiveWalk, Step, unverified, verified
-from carver.scanner.attempts import Accepted, attempt_start
 from carver.scanner.extents import Blob, Fault
 from carver.scanner.findings import Findings
 from carver.scanner.neighbours import Claim, Neighbours
+from carver.scanner.probing import Hit, identify
 from carver.scanner.sieve import Sieve
 from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Source
@@ -27,7 +27,7 @@ _Ranges = list[tuple[int, int]]
 _Refusals = dict[str, Remark]  # by format
 
 
-def _is_all_of(source: Source, hit: Accepted) -> bool:
+def _is_all_of(source: Source, hit: Hit) -> bool:
     audio = hit.result
     return (
         isinstance(audio, Audio)
@@ -54,29 +54,19 @@ class Locator:
         try:
             step.run()
         except Exception as error:
-            self.findings.problem(source, None, "error", cause(error))
+            self.findings.problem(source, None, remark_of(error))
 
     def steps(self, source: Source) -> list[Step]:
         """The work on a source. An archive's comes in many steps, which workers may share."""
         try:
             return self._steps(source)
         except Exception as error:
-            return [Step(1, partial(self.findings.problem, source, None, "error", cause(error)))]
+            return [Step(1, partial(self.findings.problem, source, None, remark_of(error)))]
 
-    def identify(self, source: Source, head: bytes) -> tuple[Accepted | None, _Refusals]:
+    def identify(self, source: Source, head: bytes) -> tuple[Hit | None, _Refusals]:
         """What the source begins with, and what is wrong with its beginning."""
-        extension = source.extension
-        named = self.registry.named(source.name, extension)
-        refusals: _Refusals = {}
-        for candidate in self.registry.candidates(source.data, source.name, extension, head):
-            if refusals and not candidate.has_magic:
-                break  # a damaged WAV called .zik is still no raw PCM
-            outcome = attempt_start(candidate, source, self.options, candidate.signature in named)
-            if isinstance(outcome, Accepted):
-                return outcome, {}
-            if outcome:
-                refusals[candidate.signature.id] = outcome
-        return None, refusals
+        named = self.registry.named(source.name, source.extension)
+        return identify(source, head, named, self.registry, self.options)
 
     def search(self, source: Source, ranges: Iterable[tuple[int, int]], shut: str) -> None:
         """Search the gaps of an archive, whose own format is not opened there again."""
@@ -115,7 +105,7 @@ class Locator:
             return False
         first = next(iter(self.registry.fitting(head)), None)
         if first and first.kind == "resource":
-            stated_size = first.hook("stated_size")(head)
+            stated_size = first.reader.stated_size and first.reader.stated_size(head)
             return stated_size is None or stated_size >= source.data.size
         if self.options.sounds:
             return False
@@ -127,15 +117,15 @@ class Locator:
         progress.advance(source.disk_size)
         self._account(source, head, next(iter(self.registry.fitting(head)), None), None)
 
-    def _archive(self, source: Source, hit: Accepted, members: Members) -> Archive | Remark:
+    def _archive(self, source: Source, hit: Hit, members: Members) -> Archive | Remark:
         share = members.span / max(source.data.size, 1)
         own = source._replace(disk_size=source.disk_size * share)
         archive = Archive(own, members, hit.signature.id)
-        if refusal := expansion.refusal(archive):
-            return Remark("error", f"the archive is not opened: {refusal}")
+        if refusal := expansion.admit(archive):
+            return Code.NOT_OPENED(refusal)
         return archive
 
-    def _opened(self, source: Source, head: bytes, first: Accepted, claims: list[Claim]) -> None:
+    def _opened(self, source: Source, head: bytes, first: Hit, claims: list[Claim]) -> None:
         self._adopt(claims)
         self._note(source, first)
         assert isinstance(first.result, Members)
@@ -146,7 +136,7 @@ class Locator:
         ):
             self._account(source, head, first.signature, None)
 
-    def _rest(self, source: Source, first: Accepted, claimed: _Ranges) -> None:
+    def _rest(self, source: Source, first: Hit, claimed: _Ranges) -> None:
         if rest := list(uncovered(claimed, first.end, source.data.size)):
             explained = self._search(source, rest, None, ())
             if self.options.resources:
@@ -156,7 +146,7 @@ class Locator:
         self,
         source: Source,
         head: bytes,
-        first: Accepted | None,
+        first: Hit | None,
         refusals: _Refusals,
         claims: list[Claim],
     ) -> None:
@@ -164,8 +154,8 @@ class Locator:
         size, signature = source.data.size, first.signature if first else None
         explained = claimed = list({(claim.start, claim.end) for claim in claims})
         self._adopt(claims)
-        if first and isinstance(first.result, Labels):
-            signature = kinds.without_sound(first.signature, head, bool(first.result.remarks))
+        if first and isinstance(first.result, Opaque):
+            signature = kinds.without_sound(first.signature, head, bool(first.result.reason))
         if first and self.options.deep and first.signature.kind == "resource":
             first = None
         if first and not claimed and first.sure_end >= size:  # most files are one sound
@@ -174,7 +164,7 @@ class Locator:
             explained = [(0, size)]
         else:
             for remark in refusals.values():
-                self.findings.problem(source, 0, *remark)
+                self.findings.problem(source, 0, remark)
             before, known = self.findings.count, self.registry.by_id
             shut = [name for name in refusals if known[name].kind == "archive"]
             sweep = not (self.options.deep and kinds.is_plainly_no_sound(head, signature))
@@ -200,23 +190,22 @@ class Locator:
             self.findings.containers.add(claim.signature.id)
             if isinstance(claim.item, Indexed):
                 self.findings.indexed(claim.claimant, claim.signature, claim.item)
-            elif isinstance(claim.item, Entry) and claim.archive:
+            elif isinstance(claim.item, int) and claim.archive:
                 self.scan(claim.archive.member(claim.item))
 
     def _note_if_misnamed(self, source: Source) -> None:
         for signature in self.registry.named(source.name, source.extension):
             # Models, game mods and many programs use .mod too.
-            if signature.kind == "sound" and source.extension != ".mod":
+            if signature.kind == "sound" and not signature.reader.shares_extension:
                 content = "holds no sound that carver knows" if source.data.size else "is empty"
-                message = f"skipped: it is named like {signature.id} audio, but {content}"
-                self.findings.problem(source, None, "notice", message)
+                self.findings.problem(source, None, Code.MISNAMED(signature.id, content))
                 return
 
     def _search(
         self,
         source: Source,
         ranges: Iterable[tuple[int, int]],
-        first: Accepted | None,
+        first: Hit | None,
         shut: Collection[str],
         sweep: bool = True,
     ) -> _Ranges:
@@ -226,7 +215,7 @@ class Locator:
         for start, end in ranges:
             for found in blob.findings(start, end, None if start else first):
                 if isinstance(found, Fault):
-                    self.findings.problem(source, found.offset, *found.remark)
+                    self.findings.problem(source, found.offset, found.remark)
                     continue
                 if not self._record(source, found) or found.signature.kind == "notice":
                     shut.add(found.signature.id)
@@ -234,16 +223,16 @@ class Locator:
                     explained.append((found.offset, found.end))
         return explained
 
-    def _record(self, source: Source, hit: Accepted) -> bool:
+    def _record(self, source: Source, hit: Hit) -> bool:
         """False for an archive that is refused."""
         signature, offset, result = hit.signature, hit.offset, hit.result
-        is_whole = not offset and (hit.bounded or hit.end >= source.data.size - 1)
+        is_whole = not offset and (hit.is_own_file or hit.end >= source.data.size - 1)
         if isinstance(result, Audio):
             self.findings.found(source, signature, result, None if is_whole else offset)
         elif isinstance(result, Members):
             archive = self._archive(source, hit, result)
             if isinstance(archive, Remark):
-                self.findings.problem(source, offset, *archive)
+                self.findings.problem(source, offset, archive)
                 return False
             self._note(source, hit)
             for step in ArchiveWalk(self, archive, signature.id).steps():
@@ -254,16 +243,22 @@ class Locator:
             self.findings.carved(source, signature, offset, hit.end)
         return True
 
-    def _note(self, source: Source, hit: Accepted) -> None:
+    def _note(self, source: Source, hit: Hit) -> None:
         """What a table says besides its members."""
         signature, result = hit.signature, hit.result
         assert not isinstance(result, Audio)
+        if isinstance(result, Opaque):
+            if signature.kind != "labels":
+                self.findings.containers.add(signature.id)
+            if result.reason:
+                self.findings.problem(source, hit.offset or None, result.reason)
+            return
         if signature.kind != "labels" or result.labels:
             self.findings.containers.add(signature.id)
         self.findings.labelled(source, signature, result.labels)
         for remark in result.remarks:
-            self.findings.problem(source, hit.offset or None, *remark)
-        for item in result.sounds if isinstance(result, Index) else ():
+            self.findings.problem(source, hit.offset or None, remark)
+        for item in result.sounds if isinstance(result, Index | Members) else ():
             self.findings.indexed(source, signature, item)
         for other in result.follow if isinstance(result, Index | Members) else ():
             if not other.is_scanned and other.extension != source.extension:

@@ -113,7 +113,8 @@ class Matcher:
         if not (isinstance(window, bytes) and window == previewed):
             found = self._find(window)
         for rank in self._sweeps:
-            found = found | {(at, rank) for at in self._signatures[rank].hook("sweep")(window)}
+            if sweep := self._signatures[rank].reader.sweep:
+                found = found | {(at, rank) for at in sweep.starts(window)}
         return [
             (origin + at, self._signatures[rank])
             for at, rank in sorted(found)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from carver.errors import CarverError
 from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
-from carver.parsing.context import Context, Options
-from carver.parsing.results import Entry, Index, Indexed, Members, Result
+from carver.parsing.context import Context, Options, Placement
+from carver.parsing.results import Index, Indexed, Members, Opaque, Result
 from carver.scanner.findings import Findings
-from carver.signatures.registry import Registry, Signature
+from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Folder, Source
 
 
@@ -21,7 +21,7 @@ class Claim(NamedTuple):
     end: int
     claimant: Source
     signature: Signature
-    item: Indexed | Entry
+    item: Indexed | int
     archive: Archive | None
     is_orphan: bool  # the scan does not visit the index, so nothing else lists this
 
@@ -55,7 +55,7 @@ class Neighbours:
                     yield self._in_folder(folder, signature, findings, signature.kind == "labels")
                     folder = folder.parent
             return
-        hook = signature.hook("indexes_for")
+        hook = signature.reader.indexes_for
         indexes: Iterable[Source] = (
             hook(source, self._options) if hook else source.folder.with_stem(source.stem)
         )
@@ -81,11 +81,11 @@ class Neighbours:
 
     def _read(self, index: Source, signature: Signature, findings: Findings) -> _Claims:
         result = self._parse_quietly(index, signature)
-        if result is None or isinstance(result, Audio):
+        if result is None or isinstance(result, Audio | Opaque):
             return {}
         is_orphan = not index.is_scanned
         if is_orphan:
-            named = {key: label for key, label in result.labels.items() if not label.if_unused}
+            named = {key: label._replace(if_unused=None) for key, label in result.labels.items()}
             findings.labelled(index, signature, named)
         archive = Archive(index, result, signature.id) if isinstance(result, Members) else None
         table: _Claims = {}
@@ -100,18 +100,24 @@ class Neighbours:
     def _parse_quietly(self, source: Source, signature: Signature) -> Result | None:
         """A neighbour's faults are reported when it is scanned itself."""
         try:
-            for candidate in self._registry.candidates(source.data, source.name, source.extension):
+            for candidate in self._registry.candidates(
+                source.data,
+                self._registry.named(source.name, source.extension),
+                source.data.head(HEAD),
+            ):
                 if candidate.signature is signature and candidate.fits_guard:
-                    return signature.parse(source.data, Context(source, self._options, True))
+                    return signature.reader.parse(
+                        source.data, Context(source, self._options, Placement.OWN_FILE)
+                    )
         except CarverError:
             pass
         return None
 
 
-def _ranges(result: Result) -> Iterator[tuple[Source, int, int, Indexed | Entry]]:
-    for entry in result.entries if isinstance(result, Members) else ():
+def _ranges(result: Result) -> Iterator[tuple[Source, int, int, Indexed | int]]:
+    for number, entry in enumerate(result.entries if isinstance(result, Members) else ()):
         if entry.holder:
-            yield entry.holder, entry.offset, entry.size, entry
-    for item in result.sounds if isinstance(result, Index) else ():
+            yield entry.holder, entry.offset, entry.size, number
+    for item in result.sounds if isinstance(result, Index | Members) else ():
         taken = item.claim or item.audio.stream
         yield item.holder, taken.start - item.holder.data.start, taken.size, item

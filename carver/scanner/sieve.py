@@ -22,16 +22,10 @@ class Sieve:
         if not self._is_on or extension in registry.by_companion or data.store.is_packed:
             return False
         named = registry.named(name, extension)
-        is_resource = len(named) == 1 and named[0].kind == "resource"
+        if named or data.size > _SMALL:
+            return False
         try:
-            if is_resource and (is_one_png := named[0].hook("is_one_png")):
-                return bool(is_one_png(data))
-            tests = [each.hook("is_foreign") for each in named]
-            if data.size > _SMALL or not all(tests):
-                return False
             raw = data.read(0, data.size)
         except ReadError:
             return False
-        if not all(is_foreign(raw) for is_foreign in tests):
-            return False
-        return not registry.fits_any(raw) and self._matcher.is_empty(raw)
+        return not any(registry.candidates(data, (), raw)) and self._matcher.is_empty(raw)

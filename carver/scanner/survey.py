@@ -17,7 +17,7 @@ from carver.scanner.archives import MEMBER_COST
 from carver.scanner.findings import Findings, Unexplained
 from carver.scanner.labels import join_labels
 from carver.scanner.locator import Locator
-from carver.signatures.registry import Registry
+from carver.signatures.registry import HEAD, Registry
 from carver.sources.disk import DiskFolder, InputFile, walk
 from carver.sources.files import close_files
 from carver.sources.source import Source
@@ -87,7 +87,11 @@ class _Scan:
     def _is_divisible(self, source: Source) -> bool:
         """Whether it may be an archive whose members can be reached one by one."""
         with suppress(CarverError):
-            found = self._registry.candidates(source.data, source.name, source.extension)
+            found = self._registry.candidates(
+                source.data,
+                self._registry.named(source.name, source.extension),
+                source.data.head(HEAD),
+            )
             fitting = [each.signature for each in found if each.fits_guard]
             return any(s.kind == "archive" for s in fitting) and not any(s.solid for s in fitting)
         return False

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from carver.model import KINDS
-from carver.parsing.results import Parser
+from carver.parsing.reader import Parser
 from carver.signatures.notice import Notice
 from carver.signatures.registry import Pattern, Signature
 from carver.signatures.yaml_nodes import Node, read_document
@@ -96,7 +96,7 @@ def _parser(
 ) -> tuple[str | Parser, str, Signature | None]:
     """What parses the entry, the entry's kind, and the built-in entry whose parser it borrows."""
     if "notice" in keys:
-        return Notice(keys["notice"].text()).parse, "notice", None
+        return Notice(keys["notice"].text()), "notice", None
     if parsers is None:
         return keys["parser"].text(), keys["kind"].text() if "kind" in keys else "sound", None
     model = parsers[keys["parser"].choice(parsers)] if "parser" in keys else None

@@ -1,15 +1,17 @@
 """The parser of an entry that only names what it finds."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from carver.parsing.context import Context
-from carver.parsing.results import Labels, nothing
+from carver.parsing.results import Opaque
+from carver.problems import Code
 from carver.sources.view import View
 
 
-class Notice(NamedTuple):
+@dataclass(frozen=True)
+class Notice:
     text: str
 
-    def parse(self, data: View, context: Context) -> Labels:
+    def __call__(self, data: View, context: Context) -> Opaque:
         # It takes no bytes, since what is stored plainly in it can still be found.
-        return nothing(0, self.text)
+        return Opaque("unsupported", 0, Code.NAMED_ONLY(self.text))

@@ -6,11 +6,13 @@ import contextlib
 import re
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
+from carver.errors import DecodeError
 from carver.signatures.registry import Pattern, expression
+from carver.workers.isolation import isolated
 
 Window = bytes | memoryview
 Ends = list[tuple[int, int]]  # each match's expression, by its number, and its end
@@ -59,16 +61,30 @@ def guarded(pattern: Pattern) -> bytes:
 
 def objection(patterns: Sequence[Pattern]) -> str | None:
     """Why a user's patterns cannot be used."""
-    refusal: type[Exception] = hyperscan().HyperscanError if hyperscan() else re.error
     try:
         for pattern in patterns:
             with warnings.catch_warnings(action="error"):
                 expression(pattern.guard)
                 expression(guarded(pattern))
-            if hyperscan():
-                Database([guarded(pattern)])
-    except (re.error, ValueError, OverflowError, Warning, refusal) as error:
+    except (re.error, ValueError, OverflowError, Warning) as error:
         return str(error)
     except RecursionError:
         return "it is nested too deeply"
+    # A pattern for the start of a file never goes to hyperscan.
+    searched = [guarded(each) for each in patterns if each.where != "start" and each.guard]
+    if searched:
+        # Where hyperscan cannot even run, the scan does without it too.
+        with contextlib.suppress(DecodeError):
+            return next(iter(list(isolated(_refusal, searched))))
     return None
+
+
+def _refusal(expressions: list[bytes]) -> Iterator[str | None]:
+    try:
+        for each in expressions:
+            if hyperscan():
+                Database([each])
+    except hyperscan().HyperscanError as error:
+        yield str(error)
+    else:
+        yield None

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import importlib
+import os
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-from carver.parsing.results import Parser
+from carver.parsing.reader import Parser, Reader
 from carver.sources.view import View
 
 GUARD_REACH = 320  # bytes after the magic that `followed_by` can see
@@ -65,30 +66,33 @@ class Signature(NamedTuple):
         return re.split("[.:]", self.parser)[0] if isinstance(self.parser, str) else ""
 
     @property
-    def parse(self) -> Parser:
-        if not isinstance(self.parser, str):
-            return self.parser
-        return cast(Parser, self.hook(self.parser.partition(":")[2] or "parse"))
+    def has_numbered_parts(self) -> bool:
+        return bool(self.extensions) and self.extensions[0][-1] == "#"
 
-    def hook(self, name: str) -> Any:
-        """A function of the parser's module, or None."""
-        return vars(_module(self.parser)).get(name) if isinstance(self.parser, str) else None
+    @property
+    def reader(self) -> Reader:
+        return (
+            _built_in_reader(self.parser) if isinstance(self.parser, str) else Reader(self.parser)
+        )
 
 
 @cache
-def _module(parser: str) -> object:
+def _built_in_reader(parser: str) -> Reader:
     """Parsers load on first use, so a scan pays only for the formats that it meets."""
-    return importlib.import_module(f"carver.formats.{parser.partition(':')[0]}")
+    module, _, function = parser.partition(":")
+    found = getattr(importlib.import_module(f"carver.formats.{module}"), function or "parse")
+    assert isinstance(found, Reader), f"{parser} lacks the @reader() mark"
+    return found
 
 
 def _numberless(extension: str) -> str:
-    """An entry's `.split#` stands for `.split0`, `.split1` and so on."""
-    return ".split#" if extension.startswith(".split") and extension[6:].isdigit() else extension
+    """In an entry's extension, `#` stands for the number of a part, as in `.split0`."""
+    return extension.rstrip("0123456789") + "#" if extension[-1:].isdigit() else extension
 
 
 class Candidate(NamedTuple):
     signature: Signature
-    has_magic: bool
+    magic_size: int  # 0 if only the name speaks for it
     fits_guard: bool = True
 
 
@@ -104,76 +108,97 @@ class _Table:
     def __init__(self, starts: list[_Start]) -> None:
         self.first = min((each.pattern.offset for each in starts), default=1 << 62)
         self.reach = max((each.pattern.reach for each in starts), default=0)
-        places: dict[int, dict[bytes, list[_Start]]] = {}
+        self._open = [each for each in starts if not each.plain]  # these begin with a wildcard
+        places: dict[int, dict[int, list[_Start]]] = {}
         for each in starts:
-            # A magic that begins with a wildcard is filed under no byte.
-            by_byte = places.setdefault(each.pattern.offset, {})
-            by_byte.setdefault(each.plain[:1], []).append(each)
-        self._places = [
-            (offset, by_byte, by_byte.pop(b"", [])) for offset, by_byte in places.items()
-        ]
+            if each.plain:
+                places.setdefault(each.pattern.offset, {}).setdefault(each.plain[0], []).append(
+                    each
+                )
+        self._places = sorted(places.items())
 
-    def matches(self, raw: bytes, origin: int) -> list[tuple[int, bool]]:
-        """The rank of each pattern whose magic is there, and whether its guard fits."""
-        starts: list[_Start] = []
-        for offset, by_byte, open_starts in self._places:
-            at = offset - origin
-            starts += open_starts
-            if (byte := raw[at : at + 1]) in by_byte:
-                starts += [each for each in by_byte[byte] if raw.startswith(each.plain, at)]
+    def matches(self, raw: bytes, origin: int) -> list[tuple[int, bool, int]]:
+        """For each pattern whose magic is there: its rank, whether its guard fits, and its size."""
+        starts, end = self._open, origin + len(raw)
+        for offset, by_byte in self._places:
+            if offset >= end:
+                break
+            if raw[offset - origin] in by_byte:
+                for each in by_byte[raw[offset - origin]]:
+                    if raw.startswith(each.plain, offset - origin):
+                        starts = [*starts, each]
         found = []
         for rank, pattern, plain in starts:
             at = pattern.offset - origin
             if len(plain) == pattern.size or expression(pattern.magic).match(raw, at):
                 after = at + pattern.size
                 fits = expression(pattern.guard).match(raw, after, after + GUARD_REACH)
-                found.append((rank, bool(fits)))
-        return sorted(found)
+                found.append((rank, bool(fits), pattern.size))
+        found.sort()
+        return found
 
 
 class Registry:
-    def __init__(self, signatures: Sequence[Signature]) -> None:
+    def __init__(self, signatures: Sequence[Signature], digest: str = "") -> None:
+        """`digest` is equal for two registries that were read from the same files."""
         self.signatures = tuple(signatures)
+        self.digest = digest or os.urandom(16).hex()
 
-    def __reduce__(self) -> tuple[type[Registry], tuple[Sequence[Signature]]]:
-        return Registry, (self.signatures,)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _received, (self.signatures, self.digest)
 
     def candidates(
-        self, data: View, name: str = "", extension: str = "", head: bytes | None = None
+        self, data: View, named: Sequence[Signature], head: bytes
     ) -> Iterator[Candidate]:
-        """The signatures that `data` may begin with: by content first, then by file name."""
+        """What `data` may begin with, the likeliest first. `named` are those that its name fits.
+
+        A whole pattern counts most. Then comes a name with a magic, and last a name alone.
+        """
+        for each in named:
+            if each.has_numbered_parts:  # a part's first bytes would pass for a cut file
+                yield Candidate(each, 0)
         near, far = self._tables
-        matched: list[int] = []
-
-        def ranked(found: list[tuple[int, bool]]) -> Iterator[Candidate]:
-            for rank, fits in found:
-                if rank not in matched:
-                    matched.extend([rank] * fits)
-                    yield Candidate(self.signatures[rank], True, fits)
-
-        if _numberless(extension) != extension:  # a part's first bytes would pass for a cut file
-            yield from (Candidate(each, False) for each in self.named(name, extension))
-        yield from ranked(near.matches(data.head(HEAD) if head is None else head, 0))
+        found = near.matches(head, 0)
+        tried: list[int] = []
+        for rank, fits, size in found:
+            if fits and rank not in tried:
+                tried.append(rank)
+                yield Candidate(self.signatures[rank], size)
         if data.size > far.first:
-            yield from ranked(far.matches(data.read(far.first, far.reach - far.first), far.first))
-        for signature in self.named(name, extension):
-            needs_magic = signature.patterns and not signature.magic_optional
-            if not needs_magic and all(self.signatures[rank] is not signature for rank in matched):
-                yield Candidate(signature, False)
+            beyond = far.matches(data.read(far.first, far.reach - far.first), far.first)
+            for rank, fits, size in beyond:
+                if fits and rank not in tried:
+                    tried.append(rank)
+                    yield Candidate(self.signatures[rank], size)
+            found += beyond
+        if named:
+            yield from self._by_name_only(named, found, tried)
+
+    def _by_name_only(
+        self, named: Sequence[Signature], found: list[tuple[int, bool, int]], tried: list[int]
+    ) -> list[Candidate]:
+        magic_sizes = {self.signatures[rank].id: size for rank, _, size in found}
+        done = {self.signatures[rank].id for rank in tried}
+        others = []
+        for each in named:
+            if each.id not in done and not each.has_numbered_parts:
+                needs_magic = bool(each.patterns) and not each.magic_optional
+                others.append(Candidate(each, magic_sizes.get(each.id, 0), not needs_magic))
+        return sorted(others, key=lambda each: (not each.magic_size, not each.fits_guard))
 
     def fitting(self, head: bytes) -> list[Signature]:
         """The signatures whose pattern fits these first bytes."""
-        return [self.signatures[rank] for rank, fits in self._tables[0].matches(head, 0) if fits]
+        return [self.signatures[rank] for rank, fits, _ in self._tables[0].matches(head, 0) if fits]
 
-    def fits_any(self, whole: bytes) -> bool:
-        near, far = self._tables
-        found = near.matches(whole, 0) + (far.matches(whole, 0) if len(whole) > far.first else [])
-        return bool(found) and any(fits for _, fits in found)
-
-    def named(self, name: str, extension: str) -> list[Signature]:
+    def named(self, name: str, extension: str) -> Sequence[Signature]:
         """The signatures whose files are usually called so."""
-        return self._by_name.get(name.lower()) or self._by_name.get(
-            f"*{_numberless(extension)}", []
+        by_name, name = self._by_name, name.lower()
+        if not extension and "." in name:  # too long to be taken for an extension elsewhere
+            extension = name[name.rindex(".") :]
+        return (
+            by_name.get(name)
+            or by_name.get("*" + extension)
+            or by_name.get("*" + _numberless(extension), ())
         )
 
     @cached_property
@@ -210,3 +235,14 @@ class Registry:
         ]
         near = [each for each in starts if each.pattern.reach <= HEAD]
         return _Table(near), _Table([each for each in starts if each.pattern.reach > HEAD])
+
+
+_known: dict[str, Registry] = {}
+
+
+def _received(signatures: Sequence[Signature], digest: str) -> Registry:
+    """A worker that is used again keeps the tables and the compiled patterns that it has."""
+    if digest not in _known:
+        _known.clear()
+        _known[digest] = Registry(signatures, digest)
+    return _known[digest]
