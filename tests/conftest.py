@@ -5,10 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-# Every kernel runs with bounds checks. numba's cache does not tell such a build from the usual
-# one, so these are kept apart.
-os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cache")
+# The user's own cache is left alone. A test of the scan index switches that on for itself.
+os.environ["CARVER_NO_INDEX"] = "1"
+os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
 pytest.register_assert_rewrite("tests.support")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

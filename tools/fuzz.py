@@ -12,8 +12,8 @@ from pathlib import Path
 
 import atheris
 
-os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cache")
+os.environ["CARVER_NO_INDEX"] = "1"
+os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
 # numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
 # atheris never frees the result of a comparison, which in the sweep is a whole array.

@@ -2,7 +2,8 @@
 
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import Decoder
-from carver.codecs.jit import clamp16, kernel, signed4, signed16, widened
+from carver.codecs.jit import clamp16, kernel, signed4, signed16
+from carver.codecs.primitives import widened
 from carver.model import Samples
 
 

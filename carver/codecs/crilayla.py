@@ -3,7 +3,8 @@
 import numpy as np
 
 from carver.codecs.arrays import Bytes, as_bytes
-from carver.codecs.jit import inline, kernel, widened
+from carver.codecs.jit import inline, kernel
+from carver.codecs.primitives import widened
 
 _HEADER, _PLAIN = 16, 256
 

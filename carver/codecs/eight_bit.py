@@ -3,7 +3,8 @@
 import numpy as np
 
 from carver.codecs.arrays import Bytes, as_bytes
-from carver.codecs.jit import inline, kernel, widened
+from carver.codecs.jit import inline, kernel
+from carver.codecs.primitives import widened
 
 _FIBONACCI = np.array([-34, -21, -13, -8, -5, -3, -2, -1, 0, 1, 2, 3, 5, 8, 13, 21], np.int64)
 _WESTWOOD = np.array([-9, -8, -6, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 8], np.int64)

@@ -4,7 +4,8 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, as_bytes
 from carver.codecs.catalog import Decoder
-from carver.codecs.jit import clamp16, kernel, signed4, signed16, widened
+from carver.codecs.jit import clamp16, kernel, signed4, signed16
+from carver.codecs.primitives import widened
 from carver.model import Samples
 
 _FILTERS = np.array([(0, 0), (60, 0), (122, 60), (115, 52), (98, 55), (0, 0), (0, 0)], np.int64)

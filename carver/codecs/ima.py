@@ -3,7 +3,8 @@
 import numpy as np
 
 from carver.codecs.arrays import Bytes
-from carver.codecs.jit import branchless_clamp16, inline, signed16, unsigned
+from carver.codecs.jit import branchless_clamp16, inline, signed16
+from carver.codecs.primitives import unsigned
 
 LAST_INDEX = 88
 # fmt: off

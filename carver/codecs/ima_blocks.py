@@ -3,7 +3,8 @@
 from carver.codecs.arrays import Bytes, as_bytes
 from carver.codecs.catalog import Decoder
 from carver.codecs.ima import LAST_INDEX, multiplied_step, step
-from carver.codecs.jit import kernel, signed16, unsigned
+from carver.codecs.jit import kernel, signed16
+from carver.codecs.primitives import unsigned
 from carver.model import Samples
 
 _XBOX, _FSB, _WWISE, _WWISE_BE = range(4)

@@ -3,7 +3,8 @@
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import IMA4_PACKET, Decoder
 from carver.codecs.ima import LAST_INDEX, two_steps
-from carver.codecs.jit import kernel, signed16, unsigned
+from carver.codecs.jit import kernel, signed16
+from carver.codecs.primitives import unsigned
 from carver.model import Samples
 
 

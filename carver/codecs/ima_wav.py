@@ -3,7 +3,8 @@
 from carver.codecs.arrays import Bytes, as_bytes
 from carver.codecs.catalog import Decoder
 from carver.codecs.ima import block_header, two_steps
-from carver.codecs.jit import kernel, unsigned
+from carver.codecs.jit import kernel
+from carver.codecs.primitives import unsigned
 from carver.model import Samples
 
 

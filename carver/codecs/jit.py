@@ -7,31 +7,24 @@ and called through ctypes. `compiler.py` is imported only to fill that cache.
 from __future__ import annotations
 
 import ctypes
+import glob
 import hashlib
 import os
 import threading
 from collections.abc import Callable
 from functools import cache
+from importlib.util import find_spec
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from carver import progress
 from carver.codecs import machine_code
+from carver.codecs.primitives import Shape, Step, select, unsigned, widened, word_count
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# For each argument: an array's dtype and dimensions, or None for an integer.
-Shape = tuple[tuple[str, int] | None, ...]
-
 _lock = threading.Lock()
-
-
-class Step:
-    """A function that kernels share, and that only they can call."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
 
 
 class Kernel(Step):
@@ -51,7 +44,7 @@ class Kernel(Step):
             for each in arguments
         )
         function = self.function
-        facts = (shape, _sources(function), os.environ.get("NUMBA_BOUNDSCHECK"))
+        facts = (shape, _ingredients(), _digest(function.__code__.co_filename))
         name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         code = machine_code.fetch(name, repr(facts))
         if code is None:
@@ -63,11 +56,6 @@ class Kernel(Step):
                 return compiled
             machine_code.keep(name, repr(facts), code := compiled)
         return _caller(code, shape)
-
-
-def word_count(shape: Shape) -> int:
-    """numba passes an array as two owners, two sizes, the address, the shape and the strides."""
-    return 2 + sum(5 + 2 * each[1] if each else 1 for each in shape)
 
 
 def _caller(code: machine_code.Code, shape: Shape) -> Callable[..., Any]:
@@ -92,12 +80,13 @@ def _caller(code: machine_code.Code, shape: Shape) -> Callable[..., Any]:
     return call
 
 
-def _sources(function: Callable[..., Any]) -> list[str]:
-    """A digest of each file that goes into the kernel."""
-    steps = (each.function for each in function.__globals__.values() if isinstance(each, Step))
-    compiler = os.path.join(os.path.dirname(__file__), "compiler.py")
-    files = {__file__, compiler, *(each.__code__.co_filename for each in (function, *steps))}
-    return sorted(map(_digest, files))
+@cache
+def _ingredients() -> list[str]:
+    """A digest of each file that may go into a kernel: the codecs, their tables, and numba."""
+    files = sorted(glob.glob(os.path.join(glob.escape(os.path.dirname(__file__)), "*.py")))
+    if (numba := find_spec("numba")) and numba.origin:
+        files.append(os.path.join(os.path.dirname(numba.origin), "_version.py"))
+    return [_digest(path) for path in files]
 
 
 @cache
@@ -110,27 +99,12 @@ def _digest(path: str) -> str:
 
 
 def kernel(function: F) -> F:
-    """Compile on first use. A kernel checks no bounds: its caller sizes every buffer."""
+    """Compile on first use. An index out of bounds raises IndexError."""
     return cast(F, Kernel(function))
 
 
 def inline(function: F) -> F:
     return cast(F, Step(function))
-
-
-# The compiler puts its own versions in the place of these three.
-def unsigned(value: Any) -> int:
-    """Indexing with an unsigned value spares numba's test for a negative index."""
-    return int(value)
-
-
-def widened(value: Any) -> int:
-    return int(value)
-
-
-def select(condition: Any, yes: int, no: int) -> int:
-    """A choice that never becomes a branch."""
-    return yes if condition else no
 
 
 @inline

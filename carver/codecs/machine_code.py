@@ -52,7 +52,7 @@ def load(code: Code) -> int:
 
 
 def fetch(name: str, facts: str) -> Code | None:
-    if body := cache.fetch(_file_name(name, facts)):
+    if body := cache.fetch("kernels", _file_name(name, facts)):
         symbol, results, object_file = body.split(b"\n", 2)
         return Code(symbol.decode(), int(results), object_file)
     return None
@@ -60,7 +60,7 @@ def fetch(name: str, facts: str) -> Code | None:
 
 def keep(name: str, facts: str, code: Code) -> None:
     body = f"{code.symbol}\n{code.results}\n".encode() + code.object_file
-    cache.keep(_file_name(name, facts), body)
+    cache.keep("kernels", _file_name(name, facts), body)
 
 
 def _file_name(name: str, facts: str) -> str:

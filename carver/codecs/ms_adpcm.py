@@ -6,7 +6,8 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, Table, as_bytes
 from carver.codecs.catalog import MS_COEFFICIENTS, Decoder
-from carver.codecs.jit import clamp16, inline, kernel, signed16, unsigned
+from carver.codecs.jit import clamp16, inline, kernel, signed16
+from carver.codecs.primitives import unsigned
 from carver.model import Samples
 
 _ADAPTATION = np.array(

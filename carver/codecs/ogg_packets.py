@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from carver.codecs.arrays import Bytes, State, as_bytes
-from carver.codecs.jit import inline, kernel, unsigned, widened
+from carver.codecs.jit import inline, kernel
+from carver.codecs.primitives import unsigned, widened
 
 _WINDOW = 1 << 20
 _PAGE = 4096

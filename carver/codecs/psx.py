@@ -4,7 +4,8 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, Decoder
-from carver.codecs.jit import clamp16, kernel, unsigned
+from carver.codecs.jit import clamp16, kernel
+from carver.codecs.primitives import unsigned
 from carver.model import Samples
 
 _FILTERS = np.array([(0, 0), (60, 0), (115, -52), (98, -55), (122, -60)], np.int32)

@@ -4,7 +4,8 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, as_bytes
 from carver.codecs.catalog import Decoder
-from carver.codecs.jit import clamp16, kernel, signed16, widened
+from carver.codecs.jit import clamp16, kernel, signed16
+from carver.codecs.primitives import widened
 from carver.model import Samples
 
 _SIZES = np.array([1, 3, 5, 7, 10, 14, 20, 28], np.int64)

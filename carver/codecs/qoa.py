@@ -4,7 +4,8 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, as_bytes
 from carver.codecs.catalog import Decoder
-from carver.codecs.jit import clamp16, inline, kernel, signed16, widened
+from carver.codecs.jit import clamp16, inline, kernel, signed16
+from carver.codecs.primitives import widened
 from carver.model import Samples
 
 _SCALES = np.array([1, 7, 21, 45, 84, 138, 211, 304, 421, 562, 731, 928, 1157, 1419, 1715, 2048])

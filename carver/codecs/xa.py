@@ -4,7 +4,8 @@ import numpy as np
 
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.catalog import XA_GROUP, Decoder
-from carver.codecs.jit import clamp16, kernel, signed4, widened
+from carver.codecs.jit import clamp16, kernel, signed4
+from carver.codecs.primitives import widened
 from carver.model import Samples
 
 _FILTERS = np.array([(0, 0), (60, 0), (115, -52), (98, -55)], np.int64)

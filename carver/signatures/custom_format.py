@@ -44,8 +44,8 @@ class CustomFormat(NamedTuple):
 
     def parse(self, data: View, context: Context) -> Audio:
         layout = _layout(self)
-        header = layout.read(data) if layout.size else {}
-        values = {field.name: header[f"field{n}"] for n, field in enumerate(self.fields)}
+        header = layout.read(data) if layout.size else None
+        values = {field.name: getattr(header, f"field{n}") for n, field in enumerate(self.fields)}
 
         def value(role: str | int | None) -> Any:
             return values[role] if isinstance(role, str) else role

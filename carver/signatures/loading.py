@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import functools
+import hashlib
+import json
 import os
-import pickle
-import zlib
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import Any
 
 from carver import cache
 from carver.errors import SignatureError, cause
-from carver.signatures.registry import Registry, Signature
+from carver.signatures.notice import Notice
+from carver.signatures.registry import Pattern, Registry, Signature
 
 _HERE = os.path.dirname(os.path.abspath(__file__))
 _PACKAGE = os.path.dirname(_HERE)
@@ -35,15 +37,19 @@ _EARLIER_NAMES = {
 def load_registry(files: Iterable[str] = ()) -> Registry:
     """The built-in signatures and those of `files`, which replace by id and are tried first."""
     own: dict[str, Signature] = {}
+    digest = hashlib.sha256(_built_in().digest.encode())
     for file in files:
         from carver.signatures.entries import read_signatures
 
         parsers = {s.parser: s for s in _built_in().signatures if isinstance(s.parser, str)}
         parsers |= {old: parsers[new] for old, new in _EARLIER_NAMES.items()}
-        own |= {each.id: each for each in read_signatures(_read(file), file, parsers)}
+        raw = _read(file)
+        digest.update(hashlib.sha256(raw).digest())
+        own |= {each.id: each for each in read_signatures(raw, file, parsers)}
     if not own:
         return _built_in()
-    return Registry([*own.values(), *(s for s in _built_in().signatures if s.id not in own)])
+    others = (each for each in _built_in().signatures if each.id not in own)
+    return Registry([*own.values(), *others], digest.hexdigest())
 
 
 @functools.cache
@@ -53,23 +59,46 @@ def _built_in() -> Registry:
         path = os.path.join(os.path.dirname(_PACKAGE), "signatures.yaml")
     raw = _read(path)
     # Loading YAML and checking a hundred entries would be a fifth of a small scan.
-    name = f"signatures.{zlib.crc32(raw, _checksum_of_code()):08x}.pickle"
-    if kept := cache.fetch(name):
-        return Registry(pickle.loads(kept))
+    digest = hashlib.sha256(raw + _reading_code()).hexdigest()[:24]
+    if kept := cache.fetch("signatures", digest):
+        with suppress(ValueError, TypeError):
+            return Registry([_from_plain(each) for each in json.loads(kept)], digest)
     from carver.signatures.entries import read_signatures
 
     signatures = read_signatures(raw, path)
-    cache.keep(name, pickle.dumps(signatures))
-    return Registry(signatures)
+    cache.keep("signatures", digest, json.dumps([_as_plain(each) for each in signatures]).encode())
+    return Registry(signatures, digest)
 
 
-def _checksum_of_code() -> int:
-    checksum = 0
-    for module in ("entries", "notice", "registry", "yaml_nodes"):
+def _as_plain(signature: Signature) -> list[Any]:
+    parser = signature.parser
+    patterns = [
+        (magic.decode(), size, offset, guard.decode(), where)
+        for magic, size, offset, guard, where in signature.patterns
+    ]
+    text = parser.text if isinstance(parser, Notice) else parser
+    return [text, patterns, *signature._replace(parser="", patterns=())]
+
+
+def _from_plain(plain: list[Any]) -> Signature:
+    text, patterns, *fields = plain
+    signature = Signature._make(tuple(each) if type(each) is list else each for each in fields)
+    return signature._replace(
+        parser=Notice(text) if signature.kind == "notice" else text,
+        patterns=tuple(
+            Pattern(magic.encode(), size, offset, guard.encode(), where)
+            for magic, size, offset, guard, where in patterns
+        ),
+    )
+
+
+def _reading_code() -> bytes:
+    code = b""
+    for module in ("entries", "loading", "notice", "registry", "yaml_nodes"):
         # A frozen program has no sources.
         with suppress(OSError), open(os.path.join(_HERE, f"{module}.py"), "rb") as file:
-            checksum = zlib.crc32(file.read(), checksum)
-    return checksum
+            code += file.read()
+    return code
 
 
 def _read(path: str) -> bytes:
