@@ -18,10 +18,10 @@ from carver.model import (
     UnpackResult,
     content_of,
 )
+from carver.problems import Code, code_of
 from carver.report.inventory import Inventory, take_inventory
 from carver.signatures.loading import load_registry
 from carver.sources.disk import is_same
-from carver.sources.view import DAMAGED
 
 if TYPE_CHECKING:
     from carver.export.forms import Mode
@@ -169,7 +169,7 @@ def _export(
         settings = Settings(mode, overwrite, request.jobs, template, dedupe, maker)
         survey = request.survey({os.path.realpath(shown)}, writer_checks=True)
         done = export(survey, request.selected, shown, settings)
-        if any(DAMAGED in each.message for each in done.problems[len(survey.problems) :]):
+        if any(code_of(each.message) is Code.BROKEN_MEMBER for each in done.problems):
             # Only a scan that expands a broken member finds how much of it can be saved.
             survey = request.survey({os.path.realpath(shown)})
             again = export(survey, request.selected, shown, settings)

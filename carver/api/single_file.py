@@ -15,17 +15,16 @@ from carver.model import Encoding
 from carver.parsing.audio import headerless
 from carver.parsing.checks import Rejected, require_decodable
 from carver.report.inventory import Inventory
-from carver.report.renderings import renderer_for
-from carver.sources.disk import DiskFolder, InputFile, check_paths, walk
+from carver.report.renderings import is_own_report, renderer_for
+from carver.sources.disk import check_paths, is_within, source_at
 from carver.sources.files import close_files
-from carver.sources.source import Source
 from carver.text import counted
 
 
 def inspect(file: str, offset: int, options: ScanOptions) -> list[inspection.Inspection]:
     request = Request(file, options)
     try:
-        return inspection.inspect(_source(file), offset, request.registry, request.parsing)
+        return inspection.inspect(source_at(file), offset, request.registry, request.parsing)
     except ReadError as error:
         raise ReadError(f"{file}: {error}") from error
     finally:
@@ -44,7 +43,7 @@ def decode_raw(
         require_decodable(encoding)
     except Rejected as reason:
         raise UsageError(str(reason)) from reason
-    whole = _source(file).data
+    whole = source_at(file).data
     single.check_target(output, [file])
     audio = headerless(whole.part(offset, size), encoding)
     if not audio.frames:
@@ -74,7 +73,7 @@ def decode_raw(
 def write_report(paths: list[str], output: str, waveforms: bool, options: ScanOptions) -> Inventory:
     renderer = renderer_for(output)
     check_paths(paths)
-    single.check_target(output, paths)
+    _check_report_target(output, paths)
     found = inventory(paths, **options)
     single.check_target(output, {sound.source for sound in found.sounds})
     try:
@@ -85,9 +84,12 @@ def write_report(paths: list[str], output: str, waveforms: bool, options: ScanOp
     return found
 
 
-def _source(path: str) -> Source:
-    file = None if os.path.isdir(path) else next(walk([path]))
-    if not isinstance(file, InputFile):
-        raise UsageError(f"{path}: this is not a regular file")
-    folder = DiskFolder(file.directory)
-    return folder.source(file.name, folder.data(file.name, file.size, file.modified))
+def _check_report_target(output: str, paths: list[str]) -> None:
+    """A file below a PATH is an input too, unless it is an earlier report."""
+    single.check_target(output, paths)
+    if not os.path.isfile(output) or is_own_report(output):
+        return
+    folder = os.path.realpath(os.path.dirname(output) or ".")
+    for path in map(os.path.realpath, paths):
+        if is_within(folder, path) or is_within(os.path.realpath(output), path):
+            raise UsageError(f"{output}: this is an input, which carver never changes")

@@ -12,11 +12,13 @@ from collections.abc import Iterable
 from types import TracebackType
 from typing import Self
 
-from carver.errors import UsageError, cause
+from carver.errors import ReadError, UsageError, cause
 from carver.export.journal import Journal, Record
 from carver.export.plan import WORK
 from carver.export.single import replace
 from carver.sources.disk import InputFile, is_link, is_same
+from carver.sources.files import close_files
+from carver.sources.view import View
 
 FOREIGN = "a file that carver did not write is in its place; move that or give --overwrite"
 
@@ -104,6 +106,18 @@ class OutputFolder:
             return False
         # A copied folder has other times, but nothing is lost if the bytes are the same.
         return not filecmp.cmp(self.path(output), temporary, shallow=False)
+
+    def holds(self, output: str, data: View) -> bool:
+        """Whether a file has exactly these bytes."""
+        try:
+            with open(self.path(output), "rb") as file:
+                return all(
+                    file.read(len(each)) == each for each in data.pieces()
+                ) and not file.read(1)
+        except (OSError, ReadError):
+            return False
+        finally:
+            close_files()
 
     def put(self, temporary: str, output: str) -> None:
         above = output.rpartition("/")[0]

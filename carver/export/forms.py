@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from carver.codecs.catalog import depth
 from carver.errors import CarverError, ReadError
-from carver.model import AboutMember, Problem, Resource, Sound, revised, stem_of, title_of
+from carver.model import Problem, Resource, Sound, problem_of, revised, stem_of, title_of
 from carver.parsing.audio import Audio, Rewrap, audio_of, undecodable
 from carver.parsing.decoding import why_undecodable
+from carver.problems import Code
 from carver.sources.files import close_files
 from carver.text import split_extension
 from carver.workers.pool import batches, run_tasks
@@ -85,8 +86,8 @@ def make_ready(sounds: list[Sound], jobs: int) -> list[Problem]:
         if isinstance(outcome := outcomes.get(audio.rewrap), str):
             audio = undecodable(audio, outcome)
             sounds[number] = revised(sound, audio, warnings=(*sound.warnings, audio.warnings[-1]))
-            message = AboutMember.of(title_of(sound), f"not decoded: {outcome}")
-            problems.append(Problem(sound.source, sound.offset, "notice", message))
+            remark = Code.NOT_DECODED(outcome)
+            problems.append(problem_of(remark, sound.source, sound.offset, title_of(sound)))
         elif outcome:
             sounds[number] = revised(sound, audio._replace(rewrap=outcome))
     return problems

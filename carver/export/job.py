@@ -17,16 +17,17 @@ from carver.export.journal import Record
 from carver.export.manifest import Manifest
 from carver.export.plan import MANIFEST, PAGE, Item, stamp_of
 from carver.export.rendering import stream_of
+from carver.export.repairs import repairs
 from carver.export.template import Template
 from carver.export.writing import Outcome
-from carver.model import AboutMember, Problem, Sound, content_of, title_of
+from carver.model import Problem, Sound, content_of, problem_of, title_of
+from carver.problems import Code
 from carver.results.duplicates import duplicate_groups
 from carver.scanner.survey import Survey
 from carver.sources.view import Absent
 from carver.text import byte_size, counted, valid_unicode
 
 _CLUSTER = 4096  # a file takes whole clusters
-_REPLACED = "an earlier carver had this file wrong, so corrected files replace it"
 
 
 class Done(NamedTuple):
@@ -107,6 +108,7 @@ class _Job:
         owners |= {path: key for key, path in folder.journal.outputs.items()}
         if self._manifest.entries:
             self._inherit(items, owners)
+        self._share(items, owners)
         plan.settle(items, {key: path for path, key in owners.items()}, folder.blocks)
         return [item for item in items if self._selected(item.subject)]
 
@@ -132,20 +134,38 @@ class _Job:
         self._manifest.drop(adopted)
         if settings.mode != "unpack":
             users = Counter(old.output for old in self._manifest.entries)
-            alone = (old for old in orphans if old.id not in adopted and users[old.output] == 1)
-            has_template = settings.template is not None
-            self._corrections = corrections(
-                alone, items, self._selected, settings.mode, has_template, folder
-            )
+            alone = [old for old in orphans if old.id not in adopted and users[old.output] == 1]
+            run = (items, self._selected, settings.mode, settings.template is not None, folder)
+            self._corrections = repairs(alone, *run, self._manifest.damaged_sources)
+            repaired = {each.old.id for each in self._corrections}
+            alone = [old for old in alone if old.id not in repaired]
+            self._corrections += corrections(alone, *run, self._survey.registry)
             for correction in self._corrections:
                 owners.pop(str(correction.old.output), None)
 
+    def _share(self, items: list[Item], owners: dict[str, str]) -> None:
+        """`extract` and `unpack` write some files alike. In one folder, one file serves both."""
+        if not (others := self._manifest.other_ids):
+            return
+        placed, records = set(owners.values()), []
+        for item in items:
+            is_new = item.id not in placed and self._selected(item.subject)
+            if is_new and owners.get(item.output) in others and item.action == "copy":
+                record, stream = self._folder.own_record(item.output), stream_of(item.subject)
+                if record and self._folder.holds(item.output, stream):
+                    stamp = stamp_of(item, self._survey.registry)
+                    records.append(record._replace(id=item.id, stamp=stamp))
+                    owners[item.output] = item.id
+        self._attempt("", lambda: self._folder.journal.adopt(records))
+
     def _retire(self, items: list[Item], outputs: Sequence[str | None]) -> None:
         """Remove a wrong file once all that corrects it is written."""
-        pairs = zip(items, outputs, strict=True) if self._corrections else ()
+        if not self._corrections:
+            return
+        pairs = zip(items, outputs, strict=True)
         written = {item.id: output for item, output in pairs if output}
         in_use, retired = {output.lower() for output in written.values()}, set()
-        for old, successors in self._corrections:
+        for old, successors, reason in self._corrections:
             output = str(old.output)
             if not all(each in written for each in successors):
                 continue
@@ -153,8 +173,7 @@ class _Job:
                 if output.lower() not in in_use and self._folder.own_record(output):
                     os.remove(self._folder.path(output))
                 retired.add(old.id)
-                message = AboutMember.of(output, _REPLACED)
-                self._problems.append(Problem(self._shown(""), None, "notice", message))
+                self._problems.append(problem_of(reason(), self._shown(""), None, output))
         self._manifest.drop(retired)
 
     def _is_done(self, item: Item) -> bool:
@@ -182,33 +201,30 @@ class _Job:
         try:
             if needed > (free := self._folder.free_space()):
                 less = "a filter" if self._settings.mode == "unpack" else "--dedupe or a filter"
-                message = (
-                    f"nothing was written: {counted(len(items), 'file')} would take"
-                    f" {byte_size(needed)}, but the disk has {byte_size(free)} of free space;"
-                    f" make room, or use {less}"
-                )
-                self._problems.append(Problem(self._shown(""), None, "error", message))
+                files = counted(len(items), "file")
+                remark = Code.NO_SPACE(files, byte_size(needed), byte_size(free), less)
+                self._problems.append(problem_of(remark, self._shown("")))
             else:
                 registry, jobs = self._survey.registry, self._settings.jobs
                 writing.write(items, self._folder, registry, jobs, self._outcomes)
         except OSError as error:
-            message = f"writing stopped: {cause(error)}; the same command finishes the job later"
-            self._problems.append(Problem(self._shown(""), None, "error", message))
+            self._problems.append(problem_of(Code.WRITING_STOPPED(cause(error)), self._shown("")))
 
     def _output(self, item: Item, original: Item) -> str | None:
-        written, fault = self._outcomes.get(original.id, (False, None))
+        written, fault, is_broken = self._outcomes.get(original.id, Outcome(False, None))
         if fault and original is item:
             subject = item.subject
-            message = f"{title_of(subject)} {fault}"
-            self._problems.append(Problem(subject.source, subject.offset, "error", message))
+            remark = Code.WRITING_FAULT(title_of(subject), fault)
+            if is_broken:
+                remark = Code.BROKEN_MEMBER(title_of(subject))
+            self._problems.append(problem_of(remark, subject.source, subject.offset))
         return original.output if written else None
 
     def _attempt(self, name: str, write: Callable[[], None]) -> None:
         try:
             write()
         except OSError as error:
-            message = f"not written: {cause(error)}"
-            self._problems.append(Problem(self._shown(name), None, "error", message))
+            self._problems.append(problem_of(Code.NOT_WRITTEN(cause(error)), self._shown(name)))
 
     def _shown(self, name: str) -> str:
         return os.path.join(self._folder.shown, name) if name else self._folder.shown

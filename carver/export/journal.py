@@ -10,7 +10,7 @@ from typing import NamedTuple
 from carver.errors import UsageError
 
 _VERSION = 1
-EDITION = 2  # raised when a release splits or renames sounds; the first release wrote none
+EDITION = 3  # raised when a release splits or renames sounds; the first release wrote none
 _encode = json.JSONEncoder(check_circular=False).encode
 
 

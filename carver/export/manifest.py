@@ -45,6 +45,15 @@ class Manifest:
         lists = self._lists.values()
         return {old.id: old.output for each in lists for old in each if old.id and old.output}
 
+    @property
+    def other_ids(self) -> set[str | None]:
+        """Of the list that this run does not add to."""
+        return {old.id for key, each in self._lists.items() if key != self._key for old in each}
+
+    @property
+    def damaged_sources(self) -> set[str]:
+        return {each["source"] for each in self._problems if each.get("severity") == "error"}
+
     def drop(self, ids: Collection[str | None]) -> None:
         if ids:
             self.entries[:] = [old for old in self.entries if old.id not in ids]

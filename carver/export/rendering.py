@@ -202,7 +202,7 @@ def _wrapped(audio: Audio) -> Iterable[bytes]:
     elif encoding.codec == "adpcm_ima_qt":
         yield headers.ima4_aifc(encoding, size)
     elif encoding.codec == "adpcm_psx":
-        yield headers.vag(encoding, size, (audio.name or "").removeprefix("SNDD"))
+        yield headers.vag(encoding, size, (audio.name or "").removeprefix(audio.name_prefix))
     else:
         stream = stream.part(0, size := frames * unit_size(encoding))
         yield headers.pcm_wav(encoding, frames, WAV_WIDTHS[encoding.codec])

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from carver import progress
-from carver.errors import cause
+from carver.errors import DamagedError, cause
 from carver.export.folder import FOREIGN, OutputFolder
 from carver.export.journal import Record
 from carver.export.plan import Item, stamp_of
@@ -18,7 +18,7 @@ from carver.model import Sound
 from carver.parsing.audio import audio_of
 from carver.parsing.decoding import load_kernels, needs_library
 from carver.signatures.registry import Registry
-from carver.sources.files import close_files
+from carver.sources.files import close_files, require_unchanged
 from carver.workers.pool import batches, run_tasks
 from carver.workers.process import can_fork
 
@@ -33,6 +33,7 @@ _DISK_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 class Outcome(NamedTuple):
     written: bool
     fault: str | None
+    is_broken: bool = False  # the member around it does not expand
 
 
 _WHOLE = Outcome(True, None)
@@ -44,6 +45,7 @@ class _Rendered(NamedTuple):
     line: str  # for the journal
     fault: str | None
     disk_full: bool = False
+    is_broken: bool = False
 
 
 class _Render(NamedTuple):
@@ -71,11 +73,13 @@ class _Render(NamedTuple):
                 with contextlib.suppress(FileExistsError):
                     os.mkdir(folder)
             status, damage = render_subject(item.subject, item.action, path, item.subject.source)
+            require_unchanged()
         except Exception as error:
             with contextlib.suppress(OSError):
                 os.remove(path)
             is_full = isinstance(error, OSError) and error.errno in _DISK_FULL
-            return _Rendered(number, None, "", f"is not written: {cause(error)}", is_full)
+            fault, is_broken = f"is not written: {cause(error)}", isinstance(error, DamagedError)
+            return _Rendered(number, None, "", fault, is_full, is_broken)
         stamp = stamp_of(item, self.registry)
         record = Record(item.id, item.output, stamp, status.st_size, status.st_mtime_ns, damage)
         return _Rendered(number, path, record.line(), damage)
@@ -147,7 +151,7 @@ def _commit(
         if temporary:
             ready.append((item, temporary, each))
         else:
-            outcomes[item.id] = Outcome(False, fault)
+            outcomes[item.id] = Outcome(False, fault, each.is_broken)
     folder.journal.add(each.line for _, _, each in ready)
     for item, temporary, each in ready:
         try:
