@@ -1,5 +1,6 @@
 """The files that `extract` would write, streamed one by one or as a ZIP."""
 
+import time
 import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -41,6 +42,15 @@ class _Pipe:
         return b"".join(pieces)
 
 
+def _entry(name: str) -> zipfile.ZipInfo:
+    entry = zipfile.ZipInfo(name, time.localtime()[:6])
+    entry.external_attr = 0o100644 << 16
+    # Java refuses a stored member whose size follows it. Deflate at level 0 costs no more.
+    entry.compress_type = zipfile.ZIP_DEFLATED
+    entry._compresslevel = 0  # type: ignore[attr-defined]  # public only from Python 3.13
+    return entry
+
+
 def zip_of(items: Iterable[Item]) -> Iterator[bytes]:
     """A sound that fails costs only itself, and is named in a text file at the end."""
     pipe, problems = _Pipe(), []
@@ -48,12 +58,14 @@ def zip_of(items: Iterable[Item]) -> Iterator[bytes]:
         for item in items:
             try:
                 pieces = begun(one_file(item))
-                with archive.open(item.output, "w", force_zip64=item.size > 1 << 30) as member:
+                with archive.open(
+                    _entry(item.output), "w", force_zip64=item.size > 1 << 30
+                ) as member:
                     for piece in pieces:
                         member.write(piece)
                         yield pipe.drained()
             except CarverError as error:
                 problems.append(f"{item.output}: {error}\n")
         if problems:
-            archive.writestr(_PROBLEMS, "".join(problems))
+            archive.writestr(_entry(_PROBLEMS), "".join(problems))
     yield pipe.drained()

@@ -43,14 +43,13 @@ def playback_of(audio: Audio) -> Playback:
     if (
         audio.playable
         and audio.extension in MEDIA_TYPES
-        and (not audio.frames or (is_known and is_plain))
+        and is_known
+        and (is_plain or not audio.frames)
     ):
         return _as_it_is(chain(audio.header, audio.stream), audio.extension)
     if audio.rewrap and is_known and audio.payload.size <= _LARGEST_REWRAPPED:
         return _as_it_is(_rewrapped(_Same(audio)), audio.rewrap.extension)
-    if not audio.frames:
-        raise DecodeError("its length is unknown; download it instead")
-    return _decoded(audio, audio.frames)
+    return _decoded(audio, audio.frames or _counted_frames(_Same(audio)))
 
 
 def _as_it_is(file: View, extension: str) -> Playback:
@@ -73,6 +72,12 @@ class _Same:
 @lru_cache(maxsize=2)  # a browser asks for several ranges of the sound that it plays
 def _rewrapped(key: _Same) -> View:
     return chain(b"".join(stored_pieces(key.audio, "rewrap")))
+
+
+@lru_cache(maxsize=16)
+def _counted_frames(key: _Same) -> int:
+    """A WAV must state its length first, so a sound that does not is decoded twice."""
+    return sum(map(len, Decoding(key.audio)))
 
 
 def _decoded(audio: Audio, frames: int) -> Playback:

@@ -14,7 +14,8 @@ from waitress.server import create_server
 from carver.errors import UsageError, cause
 
 _LOOPBACK = "127.0.0.1"
-_THREADS = 16  # a browser holds a connection open for each sound that it has begun
+_SPARE_THREADS = 8
+_MOST_CONNECTIONS = 400
 _UNSENT = 1 << 19  # past this a response waits for its reader, and so never spills to disk
 _HEADERS = [
     ("Referrer-Policy", "no-referrer"),
@@ -46,7 +47,8 @@ class Server:
         self._waitress = create_server(
             self._guarded,
             sockets=[listener],
-            threads=_THREADS,
+            threads=2 * _SPARE_THREADS,
+            connection_limit=_MOST_CONNECTIONS,
             outbuf_high_watermark=_UNSENT,
             outbuf_overflow=1 << 30,
             max_request_body_size=1024,
@@ -72,4 +74,11 @@ class Server:
         if not slash:
             start("302 Found", [("Location", f"/{self._token}/")])
             return []
+        self._keep_threads_spare()
         return self._application({**environ, "PATH_INFO": f"/{rest}"}, start)
+
+    def _keep_threads_spare(self) -> None:
+        """A browser holds a connection open for each paused sound, and each takes a thread."""
+        threads = self._waitress.task_dispatcher
+        if (wanted := threads.active_count + _SPARE_THREADS) > len(threads.threads):
+            threads.set_thread_count(wanted + _SPARE_THREADS)
