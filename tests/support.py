@@ -1,6 +1,7 @@
 """What many tests need."""
 
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -116,3 +117,38 @@ class Install:
     def carved(self, files=None, **options):
         result = carver.carve(self.add(files or {}), self.out, **options)
         return [(self.out / output).read_bytes() for output in result.outputs]
+
+
+# These state no length, so a cut at the end of a frame leaves a whole, shorter sound.
+_WITHOUT_LENGTH = {"wss", "zik", "mp3", "aac", "xa", "cdda"}
+
+
+def _told_by(name):
+    """A file that is cut before its magic cannot be told from any other data."""
+    late = {".iso": 35000, ".mod": 1084, ".tar": 265, ".tres": 1 << 30}
+    late |= dict.fromkeys((".bin", ".img", ".gog", ".mdf"), 44000)
+    return late.get(Path(name).suffix.lower(), 64)
+
+
+def cuts_that_lose_sound(folder, name, count):
+    """The places at which cutting one file changes the sounds without any problem or warning."""
+
+    def facts(result):
+        return [(each.name, each.frames, each.extent, each.warnings) for each in result.sounds]
+
+    path, whole, silent = folder / name, carver.scan(folder, jobs=1), []
+    data = path.read_bytes()
+    chance = random.Random(name)
+    places = {len(data) - 1, *(chance.randrange(len(data)) for _ in range(count))}
+    for cut in sorted(place for place in places if place >= _told_by(name)):
+        path.write_bytes(data[:cut])
+        result = carver.scan(folder, jobs=1)
+        is_told = not set(result.problems) <= set(whole.problems) or any(
+            sound.warnings or sound.extent != "exact"
+            for sound in set(result.sounds) - set(whole.sounds)
+        )
+        has_no_length = result.sounds and {s.format for s in result.sounds} <= _WITHOUT_LENGTH
+        if facts(result) != facts(whole) and not is_told and not has_no_length:
+            silent.append((name, cut, len(data)))
+    path.write_bytes(data)
+    return silent

@@ -10,18 +10,26 @@ from carver.api.single_file import inspect
 from carver.codecs.catalog import CODECS
 from carver.parsing.layout import tracing
 from tests.builders.specimens import specimens
-from tests.support import messages
+from tests.support import cuts_that_lose_sound, messages
 
 FORMATS = {entry.id: entry for entry in carver.list_formats()}
 DEEP = ("psx", "sndd_orphan")
 MOST_CUTS, MOST_FIELDS = 100, 40
 # These have no fields of their own to show, or show those of what they hold.
 WITHOUT_FIELDS = {each.id for each in FORMATS.values() if each.kind == "notice"}
-WITHOUT_FIELDS |= {"wwise_names", "godot_import", "unity_split", "unity_textures", "zik"}
+WITHOUT_FIELDS |= {
+    "wwise_names",
+    "godot_import",
+    "unity_split",
+    "unity_textures",
+    "zik",
+    "godot_text",
+}
 # The later fields of these lie in joined chunks, in sectors, in packed data or in another file.
 SCATTERED = ("hnm", "raw_cd", "sndd_ps2", "cpk")
 # These hold one file, which keeps its own format, or only name sounds that lie elsewhere.
 SHELLS = ("fuz", "unreal_sound", "unity_assets", "gamemaker", "acb", "unity_textures")
+SHELLS += ("godot_text",)
 
 
 def scanned(install, identifier, first=None):
@@ -36,7 +44,13 @@ def damaged_copies(install, identifier):
     chance = random.Random(identifier)
     with tracing() as traced:
         scanned(install, identifier)
-    fields = sorted({(field.offset, len(field.raw)) for field in traced if field.raw})
+    fields = sorted(
+        {
+            (field.offset, len(field.raw))
+            for field in traced
+            if field.raw and field.offset is not None
+        }
+    )
     for cut in chance.sample(range(len(data)), min(len(data), MOST_CUTS)):
         yield f"{name} cut at {cut}", data[:cut]
     for at, size in chance.sample(fields, min(len(fields), MOST_FIELDS)):
@@ -81,8 +95,8 @@ def test_inspect_shows_the_bytes_of_each_field(install, identifier):
     assert found.fields or identifier in (*WITHOUT_FIELDS, "cdda")
     own = 0 if identifier == "unity_textures" else 1 if identifier in SCATTERED else None
     for field in found.fields[:own]:
-        assert data[field.offset :].startswith(field.raw), field
-        assert field.meaning, field
+        assert field.offset is None or data[field.offset :].startswith(field.raw), field
+        assert field.name and (field.meaning or field.structure == "values"), field
 
 
 @pytest.mark.parametrize("identifier", FORMATS)
@@ -97,3 +111,10 @@ def test_damage_gives_only_problems_and_carver_errors(install, identifier):
                 assert "hit a bug" not in str(error), what
             else:
                 assert frames == sound.frames or sound.codec not in CODECS, what
+
+
+@pytest.mark.parametrize("identifier", sorted(set(FORMATS) - set(DEEP)))
+def test_a_cut_file_gives_the_same_sounds_or_is_reported(install, identifier):
+    files = specimens()[identifier]
+    install.add(files)
+    assert [cut for name in files for cut in cuts_that_lose_sound(install.path, name, 40)] == []

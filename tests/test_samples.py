@@ -11,7 +11,15 @@ import pytest
 
 import carver
 from tests.builders.sounds import packets_of
-from tests.support import SHARED, cli, needs, outputs_in, wav_bytes
+from tests.support import (
+    SHARED,
+    cli,
+    cuts_that_lose_sound,
+    needs,
+    outputs_in,
+    wav_bytes,
+    write_files,
+)
 
 SAMPLES = SHARED / "samples"
 pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason=f"no samples in {SAMPLES}")
@@ -102,6 +110,26 @@ def test_subtitles():
     tags = [sound.tags for sound in carver.scan(SAMPLES / "built/funcom").sounds]
     found = [(each["subtitle"], each["location"]) for each in tags if "subtitle" in each]
     assert found == [("Is the café still open?", "Harbour"), ("Not before dawn.", "Harbour")]
+
+
+@pytest.mark.parametrize("name", ["real", "awkward", "banks", "engines", "classic", "bent"])
+def test_a_cut_sample_gives_the_same_sounds_or_is_reported(tmp_path, name):
+    silent = []
+    for number, path in enumerate(sorted((SAMPLES / name).rglob("*"))):
+        if path.is_file() and path.stat().st_size and path.suffix not in (".tsv", ".md"):
+            folder = write_files(tmp_path / str(number), {path.name: path.read_bytes()})
+            silent += cuts_that_lose_sound(folder, path.name, 8)
+    assert silent == []
+
+
+def test_the_bent_files_score():
+    score, program = scorer(), Path(sysconfig.get_path("scripts"), "carver")
+    folder = SAMPLES / "bent"
+    counts, faults = score.score(folder, score.table(folder / "expected.tsv"), program)
+    # Source 2, the Switch's codecs and ZIP's rarer methods get a notice.
+    unread = ("source-2-sounds/", "switch-fuz/", "mcadpcm/", "map-lzma-zip/", " zip/")
+    assert [fault for fault in faults if not any(each in fault for each in unread)] == []
+    assert counts["unity"]["named"] == 8
 
 
 def scorer():

@@ -88,3 +88,9 @@ def godot_ogg(ogg, **values):
 
 def godot_import(resource):
     return f'[remap]\n\nimporter="wav"\npath="res://{resource}"\n'.encode()
+
+
+def godot_text(samples):
+    numbers = ", ".join(map(str, samples))
+    head = '[gd_resource type="AudioStreamSample" format=2]\n\n[resource]\n'
+    return f"{head}data = PoolByteArray( {numbers} )\nformat = 1\nmix_rate = 22050\n".encode()

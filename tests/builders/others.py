@@ -43,6 +43,7 @@ def bmp(pixels):
     )
 
 
+_NAMES = {"source2": "a.vsnd_c", "mcadpcm": "a.mcadpcm"}
 NAMED_ONLY = {
     "7z": b"7z\xbc\xaf\x27\x1c",
     "rar": b"Rar!\x1a\7",
@@ -57,6 +58,9 @@ NAMED_ONLY = {
     "nintendo": b"FSTM\xfe\xff",
     "atrac": b"ea3\3\0",
     "ape": b"MAC \x96\x0f",
+    "mo3": b"MO3\5",
+    "source2": b"",
+    "mcadpcm": b"",
     "movie": b"\x1a\x45\xdf\xa3",
 }
 
@@ -76,5 +80,5 @@ def specimens():
         + struct.pack(">4s4xII", b"cmap", 76, 8) * 4
         + bytes(8),
     }
-    named = {id: {"a": start + noise(64)} for id, start in NAMED_ONLY.items()}
+    named = {id: {_NAMES.get(id, "a"): start + noise(64)} for id, start in NAMED_ONLY.items()}
     return {**{id: {f"a.{id}": data} for id, data in files.items()}, **named}

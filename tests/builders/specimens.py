@@ -69,6 +69,7 @@ def specimens():
         "gzip": {"a.apc.gz": gzip.compress(apc, mtime=0)},
         "bzip2": {"a.apc.bz2": bz2.compress(apc)},
         "xz": {"a.apc.xz": lzma.compress(apc)},
+        "lzma": {"a.apc.lzma": lzma.compress(apc, lzma.FORMAT_ALONE)},
         "zstd": {"a.apc.zst": archives.zstd(apc)},
         "brotli": {"a.apc.br": brotli.compress(apc)},
         **_banks(),
@@ -162,6 +163,7 @@ def _engines(apc):
             "a.oggvorbisstr": godot.godot_ogg(banks.vorbis(), loop=1),
             "b.sample": sample,
         },
+        "godot_text": {"named.tres": godot.godot_text(noise(64))},
         "godot_import": {
             "named.wav.import": godot.godot_import(".import/x.sample"),
             ".import/x.sample": sample,

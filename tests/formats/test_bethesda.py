@@ -40,6 +40,11 @@ def test_a_fuz_gives_its_speech_under_its_own_name(install):
     assert (result.problems, result.outputs) == ((), ("x.ba2/voice/line.wav",))
 
 
-def test_an_unknown_version_gets_a_notice_and_is_searched(install):
+def test_an_unknown_version_that_parses_keeps_its_names(install):
     result = install.scan({"x.ba2": engines.ba2(MEMBERS, 9)})
-    assert len(result.sounds) == 2 and "does not know" in messages(result, "notice")
+    assert result.problems == () and len(result.sounds) == 2
+    assert all(sound.member for sound in result.sounds)
+    odd = engines.ba2(MEMBERS, 9)
+    assert "does not know" in messages(
+        install.scan({"x.ba2": odd[:24] + bytes(9) + odd[24:]}), "notice"
+    )

@@ -79,7 +79,7 @@ def test_a_large_deflated_member_is_read_in_any_order(install):
 def test_a_cut_zip_gives_what_it_has(install):
     result = install.scan({"a.zip": archives.zip_of({"a.apc": APC, "b.apc": APC})[:400]})
     assert [(s.name, s.extent) for s in result.sounds] == [("a", "exact"), ("b", "truncated")]
-    assert "directory is unusable" in messages(result)
+    assert "directory is damaged" in messages(result)
 
 
 def test_another_zip_method_gets_a_notice(install):

@@ -29,4 +29,4 @@ def test_each_sound_is_listed_once_with_its_name(install, given, names):
 
 def test_missing_neighbours_get_a_notice(install):
     result = install.scan({"game.unx": DATA})
-    assert result.ok and "2 files of its sound not beside it" in messages(result, "notice")
+    assert result.ok and "2 sound files that cannot be found" in messages(result, "notice")

@@ -113,7 +113,7 @@ def test_the_blocks_of_textures_are_not_expanded(install, monkeypatch):
     [
         ({"a.assets": assets()}, "a.resource, which is not beside it"),
         ({"a.bundle": unity_bundle(NODES, flags=0x400)}, "encrypted"),
-        ({"a.bundle": unity_bundle(NODES, format=9)}, "does not know"),
+        ({"a.bundle": unity_bundle(NODES, format=30)[:-9]}, "does not know"),
         ({"a.assets": assets()[:8] + struct.pack(">I", 40) + assets()[12:]}, "does not know"),
     ],
 )

@@ -8,6 +8,7 @@ import pytest
 import carver
 from carver.formats.cryo import apc as apc_format
 from carver.model import decodable_of
+from carver.parsing.reader import Reader
 from carver.parsing.slim import Slim
 from carver.scanner import matcher, search, survey
 from carver.signatures import loading
@@ -114,7 +115,7 @@ def test_a_stream_cut_short_is_written_as_far_as_it_goes(install):
 
 
 def test_a_bug_in_a_parser_is_one_problem(install, monkeypatch):
-    monkeypatch.setattr(apc_format, "parse", lambda *_: 1 // 0)
+    monkeypatch.setattr(apc_format, "parse", Reader(lambda *_: 1 // 0))
     result = install.scan({"blob": b"x" + APC + WSS})
     assert [sound.format for sound in result.sounds] == ["wss"]
     assert "carver hit a bug (ZeroDivisionError" in messages(result)
