@@ -32,6 +32,10 @@ class DecodeError(CarverError):
     """A sound's codec is one that carver does not decode, or its data is beyond use."""
 
 
+class UnopenedError(DecodeError):
+    """A library refused a file before giving any sample, so another may be tried."""
+
+
 def cause(error: BaseException) -> str:
     """Say why something failed, in words fit for a problem's message."""
     if isinstance(error, CarverError):

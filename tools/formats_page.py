@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from carver.codecs.catalog import CODECS, PYAV_CODECS, RAW_CODECS, SNDFILE_CODECS
+from carver.codecs.catalog import CODECS, RAW_CODECS
+from carver.decode.backends import FFMPEG, LIBRARIES, SNDFILE
 from carver.signatures.loading import load_registry
 from carver.signatures.registry import Signature
 
@@ -71,8 +72,8 @@ def _codecs() -> Iterator[str]:
     for decoder, names in {
         "carver, also for `raw` and signature files": RAW_CODECS,
         "carver, only within their formats": CODECS.keys() - RAW_CODECS,
-        "libsndfile": SNDFILE_CODECS,
-        "PyAV": PYAV_CODECS,
+        "libsndfile": [codec for codec, each in LIBRARIES.items() if each[0] is SNDFILE],
+        "PyAV": [codec for codec, each in LIBRARIES.items() if each[0] is FFMPEG],
         "cridecoder": ["hca"],
     }.items():
         yield f"| {decoder} | {_quoted(sorted(names))} |"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from carver.model import Encoding, Samples
@@ -139,12 +139,6 @@ CODECS: dict[str, Codec] = {
 }
 # Those that a user can name. The others are expanded by their parser, or need its tables.
 RAW_CODECS = tuple(name for name, codec in CODECS.items() if codec.stands_alone)
-SNDFILE_CODECS = frozenset({"vorbis", "opus", "flac", "mp3", "mp2"})
-PYAV_CODECS = frozenset(
-    {"wmav1", "wmav2", "wmapro", "wmalossless", "xma2", "aac", "alac", "wavpack", "gsm_ms", "ac3"}
-    | {"smackaudio", "binkaudio_dct", "binkaudio_rdft"}
-)
-_PACKAGES = {**dict.fromkeys(PYAV_CODECS, "av"), "hca": "cridecoder"}
 _LARGEST_BLOCK = 1 << 20
 
 
@@ -160,16 +154,6 @@ def objection(encoding: Encoding) -> str | None:
     if encoding.codec == "adpcm_psx" and (block % PSX_FRAME or not 0 <= block <= _LARGEST_BLOCK):
         return f"adpcm_psx needs a block size that is a multiple of 16, up to 1 MiB, not {block}"
     return None
-
-
-@cache
-def missing_package(codec: str) -> str | None:
-    """The package that decodes this codec, if it is not installed. Nothing is imported."""
-    if (package := _PACKAGES.get(codec)) is None:
-        return None
-    from importlib.util import find_spec
-
-    return None if find_spec(package) else package
 
 
 def depth(encoding: Encoding) -> int:

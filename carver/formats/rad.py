@@ -72,6 +72,7 @@ def parse(data: View, context: Context) -> Index | Opaque:
     for encoding, frames, samples in tracks:
         if frames:
             require_rate(encoding.sample_rate)
+            encoding = encoding._replace(container="smk" if is_smacker else "bink")
             audios.append(Audio(movie, samples or movie, encoding, frames, extension, extent))
     require(audios or not tracks or extent == "exact", "it ends before its first sound")
     return bank(data, context, audios, size) if audios else silent(movie.size)

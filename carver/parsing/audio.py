@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 from carver.codecs import catalog
-from carver.model import Encoding, Extent, Samples, Sound, Tags, decodable_of
+from carver.model import Encoding, Extent, Tags
 from carver.parsing.checks import Empty, Rejected, require_decodable
 from carver.parsing.context import Context
 from carver.problems import Code, Remark
@@ -80,19 +80,6 @@ class Audio(NamedTuple):
     remark: Remark | None = None  # a problem about it
     checksum: int | None = None  # the CRC-32 that its archive gives for the stream
     name_prefix: str = ""  # left out where a header has little room for the name
-
-    def whole(self) -> Audio:
-        return self
-
-    def chunks(self, frames: int | None) -> Iterator[Samples]:
-        from carver.parsing.decoding import chunks
-
-        return chunks(self, frames)
-
-
-def audio_of(sound: Sound) -> Audio:
-    audio: Audio = decodable_of(sound).whole()
-    return audio
 
 
 @lru_cache(maxsize=256)

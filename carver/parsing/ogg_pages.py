@@ -1,4 +1,4 @@
-"""Ogg pages: reading, checking and making them."""
+"""Ogg pages: reading and checking them."""
 
 import struct
 import zlib
@@ -117,18 +117,3 @@ def packets(data: View, pages: Iterable[Page]) -> Iterator[tuple[Page, list[byte
                 begun, start = b"", end
         begun = (begun + raw[start:])[-1 << 20 :]  # only a picture in the comments is longer
         yield page, ended
-
-
-def lay_out(contents: Iterable[bytes], granule: int, flags: int, sequence: int) -> list[bytes]:
-    """These packets on one page, or on as few as hold them. `flags` has FIRST or LAST."""
-    contents = list(contents)
-    body = b"".join(contents)
-    lacing = b"".join(b"\xff" * (len(each) // 255) + bytes([len(each) % 255]) for each in contents)
-    made, offset = list[bytes](), 0
-    for at in range(0, len(lacing), 255):
-        part, is_final = lacing[at : at + 255], at + 255 >= len(lacing)
-        own = flags & (FIRST * (not at) | LAST * is_final) | (at > 0 and lacing[at - 1] == 255)
-        position = granule if is_final or (not granule and part.strip(b"\xff")) else -1
-        header = _FIELDS.pack(MAGIC, own, position, 1, sequence + len(made), len(part))
-        made.append(sealed(header + part + body[offset : (offset := offset + sum(part))]))
-    return made

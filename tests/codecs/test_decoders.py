@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from carver.codecs.catalog import CODECS
 from carver.codecs.lzss import Lzss
+from carver.decode.samples import Decoding, chunks
 from carver.model import Encoding
 from carver.parsing.audio import headerless
-from carver.parsing.decoding import Decoding
 from carver.sources.scattered import join
 from carver.sources.view import Absent, View
 from tests import reference
@@ -27,7 +27,7 @@ def audio_of(data, codec, channels, block_size=0, **details):
 
 def decode(audio, frames=None):
     empty = np.empty((0, audio.encoding.channels), np.int16)
-    return np.concatenate([empty, *audio.chunks(frames)]).T.tolist()
+    return np.concatenate([empty, *chunks(audio, frames)]).T.tolist()
 
 
 @pytest.mark.parametrize("codec", [name for name in CODECS if name != "adpcm_platinum"])
@@ -37,7 +37,7 @@ def test_chunks_of_any_size_equal_decoding_at_once(codec, channels, block, size,
     whole = decode(audio)
     assert len(whole[0]) == audio.frames
     assert decode(audio, frames) == whole
-    assert all(0 < len(chunk) <= frames for chunk in audio.chunks(frames))
+    assert all(0 < len(chunk) <= frames for chunk in chunks(audio, frames))
 
 
 @given(channel_counts, sizes, seeds, st.tuples(*[st.integers(-32768, 32767)] * 2))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from construct import Bytes, Int32ul, Int64ul
 
+from carver.decode.rewrapping import OPUS_RATE, OpusPackets, VorbisPackets
 from carver.formats.fmod import streams, vorbis_setups
 from carver.model import Encoding
 from carver.parsing.audio import Audio, loop_tags, undecodable
@@ -18,7 +19,6 @@ from carver.parsing.cursor import Cursor, array_at
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.parsing.results import Index, Opaque, bank, encrypted, place_key, unsupported
-from carver.parsing.rewrapping import OPUS_RATE, OpusPackets, VorbisPackets
 from carver.problems import Code, Remark
 from carver.sources.scattered import chain
 from carver.sources.view import View

@@ -13,6 +13,7 @@ from typing import Any
 
 from construct import Bytes, Int8ub, Int32ub, Int32ul, Int64sl
 
+from carver.decode.rewrapping import loop_comments
 from carver.formats.godot import imports
 from carver.formats.godot.resources import Closed, Nested, Reference, Resource
 from carver.model import Encoding, Tags
@@ -34,7 +35,6 @@ from carver.parsing.results import (
     stem_key,
     unsupported,
 )
-from carver.parsing.rewrapping import loop_comments
 from carver.sources.view import Memory, View
 from carver.text import split_extension
 
@@ -183,7 +183,14 @@ class _Pages(Rewrap):
 
     positions: View
 
+    def load(self) -> None:
+        from carver.decode import ogg_packets
+
+        ogg_packets.lay_out([b""], 0, 0, 0)
+
     def pieces(self, audio: Audio) -> Iterator[bytes]:
+        from carver.decode import ogg_packets
+
         assert audio.payload
         positions = _positions(self.positions)
         pages = (each for each in zip(_pages(audio.payload), positions, strict=False) if each[0])
@@ -193,9 +200,8 @@ class _Pages(Rewrap):
             if sequence == 1 and audio.tags:
                 packets[0] = _with_loop(packets[0], audio.tags)
             flags = ogg_pages.FIRST * (not sequence) | ogg_pages.LAST * (not current)
-            made = ogg_pages.lay_out(packets, position, flags, sequence)
-            sequence += len(made)
-            yield b"".join(made)
+            made, sequence = ogg_packets.lay_out(packets, position, flags, sequence)
+            yield made
 
 
 def _with_loop(comments: bytes, tags: Tags) -> bytes:

@@ -67,6 +67,7 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     encoding = Encoding(
         codec, fields.channels, fields.rate, bits=fields.bits if fields.tag == 0x163 else 0
     )
+    encoding = encoding._replace(container="asf")
     frames = max(ticks - preroll * (_TICKS // 1000), 0) * fields.rate // _TICKS
     stream = data.part(0, size) if size > header.size and not context.is_own_file else data
     audio = Audio(stream, stream, encoding, frames or None, ".wma", playable=True)

@@ -67,7 +67,7 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     if b"vide" in kinds or entry.read(4, 4) not in _CODECS:
         return unsupported(min(end, data.size), _FOREIGN, "try FFmpeg")
     scale, length = _timing(_find(track, b"mdia", b"mdhd"))
-    encoding = _encoding(entry, scale)
+    encoding = _encoding(entry, scale)._replace(container="mov")
     require_rate(encoding.sample_rate)
     require(encoding.channels and scale, "it declares no channels")
     frames = max(length - _skipped(track), 0) * encoding.sample_rate // scale

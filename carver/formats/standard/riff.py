@@ -25,7 +25,9 @@ def parse(data: View, context: Context) -> Audio:
     _require_own_samples(data, wave, context)
     form, encoding = wave.form, waveformat.encoding_of(wave.format, wave.fields, wave.is_big_endian)
     is_foreign = encoding.codec in _FOR_FFMPEG
-    audio = chunks.audio_of(data, form, wave.body, encoding._replace(irregular=is_foreign), ".wav")
+    if is_foreign:
+        encoding = encoding._replace(irregular=True, container="wav")
+    audio = chunks.audio_of(data, form, wave.body, encoding, ".wav")
     frames, fact = audio.frames, form.chunks.get(b"fact")
     if frames and encoding.block_size and fact and fact.size >= FACT.size:
         declared = FACT.ordered(wave.is_big_endian).read(fact).frames

@@ -14,13 +14,13 @@ from itertools import islice
 
 from construct import Bytes, Int8ul, Int16ul, Int32ul
 
+from carver.decode.rewrapping import Framing, VorbisPackets
 from carver.errors import DecodeError
 from carver.parsing import ogg_pages, riff
 from carver.parsing.audio import Audio, Rewrap, undecodable
 from carver.parsing.checks import require
 from carver.parsing.cursor import Cursor, number_at
 from carver.parsing.layout import Layout
-from carver.parsing.rewrapping import Framing, VorbisPackets
 from carver.sources.view import Memory, View
 from carver.workers.isolation import isolated
 
@@ -166,13 +166,13 @@ def _require_playable(rewrap: VorbisPackets, audio: Audio) -> None:
     """With the wrong codebooks wem2ogg raises nothing, and gives a setup that no decoder takes."""
     import io
 
-    from carver.codecs import sndfile
+    from carver.decode import sndfile
 
     assert audio.payload
     start = audio._replace(payload=audio.payload.part(0, 1 << 14), extent="truncated")
     try:
         file = io.BytesIO(b"".join(rewrap.pieces(start)))
-        with closing(sndfile.decode(file, audio.encoding, False)) as pieces:  # type: ignore[type-var]
+        with closing(sndfile.decode(file, audio.encoding, None, False)) as pieces:  # type: ignore[type-var]
             list(islice(pieces, 1))
     except DecodeError as error:
         raise DecodeError(_OLD_CODEBOOKS) from error

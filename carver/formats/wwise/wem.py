@@ -5,6 +5,7 @@ Most large games since 2010 use Wwise. vgmstream reads it in src/meta/wwise.c.
 
 from construct import Bytes, Int8ub, Int8ul, Int16ub, Int16ul, Int32ub, Int32ul
 
+from carver.decode.rewrapping import OPUS_RATE, OpusPackets
 from carver.formats.wwise import vorbis
 from carver.model import Encoding
 from carver.parsing import chunks, dsp_records, ogg_pages, riff, wave_headers
@@ -15,7 +16,6 @@ from carver.parsing.cursor import Cursor, number_at
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.parsing.results import Members, content
-from carver.parsing.rewrapping import OPUS_RATE, OpusPackets
 from carver.sources.scattered import Interleaved
 from carver.sources.view import View
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, cast
 
 from carver.codecs import catalog
+from carver.decode.backends import Backend, backends_for
 from carver.errors import DecodeError, UsageError
 from carver.model import Samples
 from carver.parsing.audio import Audio
@@ -32,7 +32,8 @@ def chunks(audio: Audio, frames: int | None) -> Iterator[Samples]:
 
 def _chunks(audio: Audio, frames: int | None) -> Iterator[Samples]:
     try:
-        for piece in Decoding(audio, frames):
+        is_packed = audio.payload and audio.stream.store.is_packed
+        for piece in isolated(_decoded, audio, frames) if is_packed else Decoding(audio, frames):
             step = frames or len(piece)
             for start in range(0, len(piece), step):
                 yield piece[start : start + step]
@@ -40,9 +41,21 @@ def _chunks(audio: Audio, frames: int | None) -> Iterator[Samples]:
         close_files()
 
 
+def _decoded(audio: Audio, frames: int | None) -> Iterator[Samples]:
+    try:
+        yield from Decoding(audio, frames)
+    finally:
+        close_files()
+
+
 def needs_library(audio: Audio) -> bool:
     """Whether native code that is not carver's would decode it."""
-    return audio.encoding.codec not in catalog.CODECS
+    return bool(backends_for(audio.encoding))
+
+
+def needs_isolation(audio: Audio) -> bool:
+    """Whether decoding it runs a library or a decompressor, either of which could crash."""
+    return needs_library(audio) or audio.stream.store.is_packed
 
 
 class Decoding:
@@ -106,7 +119,7 @@ def why_undecodable(audio: Audio) -> str:
 
 
 def _by_library(audio: Audio, wide: bool) -> Iterator[Samples]:
-    from carver.codecs import libraries
+    from carver.decode import libraries
 
     try:
         with open_payload(audio) as file:
@@ -143,17 +156,17 @@ def load_kernels(audios: Iterable[Audio]) -> None:
 
 
 def load_libraries(audios: Iterable[Audio]) -> None:
-    """Have a helper import what these will need, so that it is ready when asked."""
-    codecs = {audio.encoding.codec for audio in audios if audio.payload and needs_library(audio)}
-    names = {
-        "hca" if c == "hca" else "sndfile" if c in catalog.SNDFILE_CODECS else "ffmpeg"
-        for c in codecs
+    """Have a worker import what these will need, so that it is ready when asked."""
+    wanted = {
+        each for audio in audios if audio.payload for each in backends_for(audio.encoding)[:1]
     }
-    for _ in isolated(_import, names) if names else ():
-        pass
+    if wanted:
+        list(isolated(_import, wanted))
 
 
-def _import(names: Iterable[str]) -> Iterator[None]:
-    for name in names:
-        importlib.import_module(f"carver.codecs.{name}")
+def _import(backends: Iterable[Backend]) -> Iterator[None]:
+    from carver.decode import libraries
+
+    for backend in backends:
+        libraries.load(backend)
     yield None

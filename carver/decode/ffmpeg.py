@@ -10,19 +10,19 @@ from carver.codecs.arrays import from_floats
 from carver.errors import DecodeError
 from carver.model import Encoding, Samples
 
-# The demuxer is always named: left to guess, FFmpeg might take a playlist and open what it lists.
-_DEMUXERS = (
-    *((8, b"XWMA", "xwma"), (0, b"RIFF", "wav"), (0, b"fLaC", "flac"), (0, b"wvpk", "wv")),
-    *((0, b"SMK", "smk"), (0, b"BIK", "bink"), (0, b"KB2", "bink"), (0, b"OggS", "ogg")),
-    *((4, b"ftyp", "mov"), (0, b"\x30\x26\xb2\x75", "asf")),
-)
+_USUAL_CONTAINERS = {
+    "vorbis": "ogg",
+    "opus": "ogg",
+    "mp2": "mp3",
+    "wavpack": "wv",
+    "xma2": "wav",
+    **dict.fromkeys(("wmav1", "wmav2", "wmapro", "wmalossless"), "xwma"),
+}
 
 
 def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -> Iterator[Samples]:
-    head = file.read(16)
-    file.seek(0)
-    known = (name for at, magic, name in _DEMUXERS if head.startswith(magic, at))
-    demuxer = next(known, "aac" if encoding.codec == "aac" else "mp3")
+    # The demuxer is always named: left to guess, FFmpeg might open what a playlist lists.
+    demuxer = encoding.container or _USUAL_CONTAINERS.get(encoding.codec, encoding.codec)
     done = 0
     try:
         with av.open(file, "r", format=demuxer, metadata_errors="ignore") as container:

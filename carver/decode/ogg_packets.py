@@ -1,6 +1,6 @@
 """Moves Vorbis and Opus packets from a bank's framing into Ogg pages. Nothing is decoded."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,14 @@ import numpy as np
 from carver.codecs.arrays import Bytes, State, as_bytes
 from carver.codecs.jit import inline, kernel
 from carver.codecs.primitives import unsigned, widened
+from carver.parsing.ogg_pages import CONTINUED, FIRST, LAST
 
 _WINDOW = 1 << 20
 _PAGE = 4096
 _LARGEST_PACKET = 255 * 254
 _START, _SIZE, _POSITION = range(3)  # the columns of a table of packets
 _MORE, _ENDED = 0, 1
+_NEVER = 1 << 62
 
 
 def _crc_tables() -> State:
@@ -148,37 +150,74 @@ def _checksum(page: Bytes) -> int:
 
 @kernel
 def _paginate(
-    data: Bytes, packets: State, count: int, is_last: int, frames: int, out: Bytes, state: State
+    data: Bytes,
+    packets: State,
+    count: int,
+    flags: int,
+    frames: int,
+    page_size: int,
+    out: Bytes,
+    state: State,
 ) -> tuple[int, int]:
-    """Gives the bytes written, and whether the stream has ended, as it does at `frames`."""
-    first = at = has_ended = 0
-    while first < count and not has_ended:
-        end, segments, size = first, 0, 0
-        while end < count and size < _PAGE and not has_ended:
-            if segments + packets[end, _SIZE] // 255 >= 255:
+    """Gives the bytes written, and whether the stream has ended, as it does at `frames`.
+
+    With a `page_size`, pages end between packets at about that size. Without, each is filled.
+    `flags` may mark the first page as FIRST and the last as LAST.
+    """
+    number = done = at = has_ended = 0  # `done` counts the bytes of a packet that is split
+    while number < count and not has_ended:
+        page_flags = (CONTINUED if done else 0) | (0 if at else flags & FIRST)
+        first, first_done, position, segments, size = number, done, -1, 0, 0
+        while number < count and not has_ended and not (page_size and size >= page_size):
+            left, room = packets[number, _SIZE] - done, 255 - segments
+            if left // 255 >= room:
+                if not (page_size and segments):
+                    segments, size, done = 255, size + 255 * room, done + 255 * room
                 break
-            segments, size = segments + packets[end, _SIZE] // 255 + 1, size + packets[end, _SIZE]
-            has_ended = 1 if packets[end, _POSITION] >= frames else 0
-            end += 1
-        has_ended |= is_last if end == count else 0
+            segments, size = segments + left // 255 + 1, size + left
+            position = min(packets[number, _POSITION], frames)
+            has_ended = 1 if packets[number, _POSITION] >= frames else 0
+            number, done = number + 1, 0
+        if number == count and flags & LAST:
+            has_ended = 1
         page = out[at : at + 27 + segments + size]
-        _put(page, 0, 0x5367674F | 4 * has_ended << 40, 6)
-        _put(page, 6, min(packets[end - 1, _POSITION], frames), 8)
+        _put(page, 0, 0x5367674F | (page_flags | LAST * has_ended) << 40, 6)
+        _put(page, 6, position, 8)
         _put(page, 14, 1 | state[2] << 32, 8)
         _put(page, 22, segments << 32, 5)
         lacing, body = 27, 27 + segments
-        for number in range(first, end):
-            source = data[packets[number, _START] :][: packets[number, _SIZE]]
+        for each in range(first, number + (1 if done else 0)):
+            start = packets[each, _START] + (first_done if each == first else 0)
+            source = data[
+                start : packets[each, _START] + (packets[each, _SIZE] if each < number else done)
+            ]
             for _ in range(len(source) // 255):
                 page[lacing], lacing = 255, lacing + 1
-            page[lacing], lacing = len(source) % 255, lacing + 1
+            if each < number:
+                page[lacing], lacing = len(source) % 255, lacing + 1
             target = page[body : body + len(source)]
             for i in range(len(source)):
                 target[i] = source[i]
             body += len(source)
         _put(page, 22, _checksum(page), 4)
-        first, at, state[2] = end, at + len(page), state[2] + 1
+        at, state[2] = at + len(page), state[2] + 1
     return at, has_ended
+
+
+def lay_out(
+    contents: Sequence[bytes], position: int, flags: int, sequence: int
+) -> tuple[bytes, int]:
+    """These packets on one page, or on as few as hold them. Also gives the next page's number."""
+    data, packets, start = as_bytes(b"".join(contents)), [], 0
+    for each in contents:
+        # Only the last packet's position is known, except among headers, where all are 0.
+        packets.append((start, len(each), -1 if position else 0))
+        start += len(each)
+    table, state = np.array(packets, np.int64), np.array([0, 0, sequence], np.int64)
+    table[-1, _POSITION] = min(position, _NEVER - 1)
+    out = np.empty(len(data) + len(data) // 200 + 28 * len(packets) + 28, np.uint8)
+    size, _ = _paginate(data, table, len(packets), flags, _NEVER, 0, out, state)
+    return out[:size].tobytes(), int(state[2])
 
 
 Read = Callable[[int, int], bytes]
@@ -225,7 +264,9 @@ def pages(
         else:
             _place_opus(data, packets, count, state)
         out = np.empty(len(data) + len(data) // 255 + 28 * count, np.uint8)
-        size, has_ended = _paginate(data, packets, count, int(is_last), frames, out, state)
+        size, has_ended = _paginate(
+            data, packets, count, LAST if is_last else 0, frames, _PAGE, out, state
+        )
         yield out[:size].tobytes()
         if has_ended:
             return

@@ -18,7 +18,7 @@ _COUNTS = struct.Struct(">IHH")  # blocks, delay and padding
 _COUNTS_AT, _CODING_AT, _LOOP_SIZE = 16, 28, 16
 
 
-def decode(file: BinaryIO, encoding: Encoding) -> Iterator[Samples]:
+def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -> Iterator[Samples]:
     header = file.read(8)
     header += file.read(int.from_bytes(header[6:], "big") - 8)
     blocks, delay, _ = _COUNTS.unpack_from(header, _COUNTS_AT)

@@ -1,19 +1,16 @@
-"""Chooses the library for a codec that carver has no kernel for."""
+"""Runs the library for a codec that carver has no kernel for."""
 
+import importlib
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from carver.codecs.catalog import SNDFILE_CODECS
-from carver.errors import DecodeError
+from carver.decode.backends import Backend, backends_for
+from carver.errors import DecodeError, UnopenedError
 from carver.model import Encoding, Samples
 
 _PIECE = 1 << 15  # frames; each piece may have to cross a pipe
-
-
-class Unopened(DecodeError):
-    """The library refused the file before giving any sample."""
 
 
 def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -> Iterator[Samples]:
@@ -43,19 +40,15 @@ def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -
 def _pieces(
     file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool
 ) -> Iterator[Samples]:
-    if encoding.codec == "hca":
-        from carver.codecs import hca
-
-        yield from hca.decode(file, encoding)
-        return
-    if encoding.codec in SNDFILE_CODECS and not encoding.irregular:
-        from carver.codecs import sndfile
-
+    *preferred, last = backends_for(encoding)
+    for backend in preferred:
         try:
-            yield from sndfile.decode(file, encoding, wide)
+            yield from load(backend).decode(file, encoding, frames, wide)
             return
-        except Unopened:
+        except UnopenedError:
             file.seek(0)
-    from carver.codecs import ffmpeg
+    yield from load(last).decode(file, encoding, frames, wide)
 
-    yield from ffmpeg.decode(file, encoding, frames, wide)
+
+def load(backend: Backend) -> Any:
+    return importlib.import_module(f"carver.decode.{backend.module}")

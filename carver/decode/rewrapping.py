@@ -10,7 +10,7 @@ from functools import lru_cache
 from carver.errors import DecodeError
 from carver.model import Tags
 from carver.parsing.audio import Audio, Rewrap
-from carver.parsing.ogg_pages import FIRST, lay_out
+from carver.parsing.ogg_pages import FIRST
 from carver.parsing.packet_lengths import vorbis_modes
 from carver.sources.view import View
 
@@ -32,12 +32,12 @@ class VorbisPackets(Rewrap):
     extension: str = field(default=".ogg", kw_only=True)
 
     def load(self) -> None:
-        from carver.codecs import ogg_packets
+        from carver.decode import ogg_packets
 
         ogg_packets.load(is_vorbis=True)
 
     def pieces(self, audio: Audio) -> Iterator[bytes]:
-        from carver.codecs import ogg_packets
+        from carver.decode import ogg_packets
 
         assert audio.payload
         encoding, exponents = audio.encoding, self.block_exponents
@@ -46,12 +46,14 @@ class VorbisPackets(Rewrap):
         first = struct.pack(
             "<7s4xBI12xBB", b"\1vorbis", encoding.channels, encoding.sample_rate, exponents, 1
         )
-        headers = _header_pages(first, b"\3vorbis" + _comments(audio.tags) + b"\1", self.setup)
+        headers, count = _header_pages(
+            first, b"\3vorbis" + _comments(audio.tags) + b"\1", self.setup
+        )
         vorbis = ogg_packets.Vorbis(
             modes, (1 << (exponents & 15), 1 << (exponents >> 4)), self.is_stripped
         )
         windows = ogg_packets.framed(audio.payload.read, ogg_packets.Framing(*self.framing))
-        pages = ogg_packets.pages(windows, vorbis, audio.frames or 0, len(headers))
+        pages = ogg_packets.pages(windows, vorbis, audio.frames or 0, count)
         return _joined(headers, pages, audio.frames or 0, audio)
 
 
@@ -64,12 +66,12 @@ class OpusPackets(Rewrap):
     extension: str = field(default=".opus", kw_only=True)
 
     def load(self) -> None:
-        from carver.codecs import ogg_packets
+        from carver.decode import ogg_packets
 
         ogg_packets.load(is_vorbis=False)
 
     def pieces(self, audio: Audio) -> Iterator[bytes]:
-        from carver.codecs import ogg_packets
+        from carver.decode import ogg_packets
 
         assert audio.payload
         channels, framing = audio.encoding.channels, ogg_packets.Framing(*self.framing)
@@ -83,13 +85,13 @@ class OpusPackets(Rewrap):
             first += bytes([channels - pairs, pairs, *map(int, order)])
         elif family:
             first += bytes([channels, 0, *range(channels)])
-        headers = _header_pages(first, b"OpusTags" + _comments(audio.tags))
+        headers, count = _header_pages(first, b"OpusTags" + _comments(audio.tags))
         windows = ogg_packets.framed(audio.payload.read, framing)
         if self.sizes:
             table = self.sizes.read(0, self.sizes.size)
             windows = ogg_packets.listed(audio.payload.read, table, framing.is_big_endian)
         end = (audio.frames or 0) + self.pre_skip
-        return _joined(headers, ogg_packets.pages(windows, None, end, len(headers)), end, audio)
+        return _joined(headers, ogg_packets.pages(windows, None, end, count), end, audio)
 
 
 def loop_comments(tags: Tags) -> bytes:
@@ -104,16 +106,18 @@ def _comments(tags: Tags) -> bytes:
 
 
 @lru_cache(maxsize=32)
-def _header_pages(first: bytes, *others: bytes) -> list[bytes]:
-    return lay_out([first], 0, FIRST, 0) + lay_out(others, 0, 0, 1)
+def _header_pages(first: bytes, *others: bytes) -> tuple[bytes, int]:
+    """The pages, and how many they are."""
+    from carver.decode.ogg_packets import lay_out
+
+    rest, count = lay_out(others, 0, 0, 1)
+    return lay_out([first], 0, FIRST, 0)[0] + rest, count
 
 
-def _joined(
-    headers: list[bytes], pages: Iterator[bytes], end: int, audio: Audio
-) -> Iterator[bytes]:
+def _joined(headers: bytes, pages: Iterator[bytes], end: int, audio: Audio) -> Iterator[bytes]:
     if not (last := next(pages, b"")):
         raise DecodeError(f"the {audio.encoding.codec} data holds no whole packet")
-    yield b"".join([*headers, last])
+    yield headers + last
     for last in pages:
         yield last
     at = len(last)

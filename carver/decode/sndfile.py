@@ -7,8 +7,7 @@ import numpy as np
 import soundfile
 
 from carver.codecs.arrays import from_floats
-from carver.codecs.libraries import Unopened
-from carver.errors import DecodeError
+from carver.errors import DecodeError, UnopenedError
 from carver.model import Encoding, Samples
 
 _PIECE = 1 << 12  # libsndfile gives up a whole read at a fault, so a small one loses little
@@ -29,14 +28,14 @@ class _Sequential(soundfile.SoundFile):  # type: ignore[misc]
         return False
 
 
-def decode(raw: BinaryIO, encoding: Encoding, wide: bool) -> Iterator[Samples]:
+def decode(raw: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -> Iterator[Samples]:
     head = raw.read(64)
     raw.seek(0)
     has_layout = encoding.codec == "vorbis" or (
         encoding.codec == "opus" and head[_OPUS_FAMILY_AT:].startswith(b"\1")
     )
     order = _WAV_ORDER.get(encoding.channels) if has_layout else None
-    fault: type[DecodeError] = Unopened
+    fault: type[DecodeError] = UnopenedError
     try:
         with _Sequential(raw) as file:
             fault = DecodeError
