@@ -30,3 +30,12 @@ def browser():
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
         yield browser
         browser.close()
+
+
+@pytest.fixture
+def in_process():
+    """All the work stays in this process, as if it were a worker, so that patches reach it."""
+    from carver.workers.process import expendable
+
+    with expendable():
+        yield

@@ -18,7 +18,8 @@ os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
 # numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
 # atheris never frees the result of a comparison, which in the sweep is a whole array.
 with atheris.instrument_imports(
-    ["carver"], exclude=["carver.codecs", "carver.formats.sony.psx_sweep"]
+    ["carver"],
+    exclude=["carver.codecs", "carver.decode.ogg_packets", "carver.formats.sony.psx_sweep"],
 ):
     import carver
     from carver import formats, parsing, scanner, sources
@@ -27,6 +28,7 @@ with atheris.instrument_imports(
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
 
+from carver.workers.process import expendable
 from tests.builders.specimens import specimens
 from tests.support import PROJECT, write_files
 
@@ -71,7 +73,7 @@ def _signatures(work: Path) -> Target:
 
 def main() -> None:
     name, corpus, *flags = sys.argv[1:]
-    with tempfile.TemporaryDirectory() as work:
+    with tempfile.TemporaryDirectory() as work, expendable():
         test, seeds = {"parsers": _parsers, "signatures": _signatures}[name](Path(work))
         write_files(Path(corpus), {f"seed{n}": seed for n, seed in enumerate(seeds)})
         atheris.Setup([name, corpus, f"-artifact_prefix={corpus}/", "-timeout=30", *flags], test)

@@ -6,6 +6,7 @@ would break every script that calls carver without a `__main__` guard.
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import gc
 import os
@@ -29,6 +30,10 @@ _BOOTSTRAP = (
 )
 _is_worker = False
 _abandoned: list[Worker] = []
+_idle: list[Worker] = []  # started workers that wait for their next work
+_busy: set[Worker] = set()
+_MOST_IDLE = os.cpu_count() or 1
+_reply: Callable[[str, Any], None] | None = None
 
 
 class WorkerDiedError(Exception):
@@ -52,11 +57,23 @@ class _Run:
 
 
 RUN = _Run()
+AT_REST: list[Callable[[], None]] = []  # what a worker lets go of between two pieces of work
 
 
 def may_die() -> bool:
     """Whether this process is a worker, whose death costs only its task."""
     return _is_worker
+
+
+@contextlib.contextmanager
+def expendable() -> Iterator[None]:
+    """Do all work in this process, as a worker would. For tools that watch the work from inside."""
+    global _is_worker
+    previous, _is_worker = _is_worker, True
+    try:
+        yield
+    finally:
+        _is_worker = previous
 
 
 def can_fork() -> bool:
@@ -77,7 +94,33 @@ class Worker:
         self._process = process
 
     @classmethod
-    def spawn(cls, work: Work) -> Worker:
+    def borrow(cls, work: Work) -> Worker:
+        """An idle worker, or else a newly started one. Starting one takes a fifth of a second."""
+        worker = None
+        while _idle and not worker:
+            with contextlib.suppress(IndexError):  # another thread may take it first
+                worker = _idle.pop()
+                if not worker.is_alive():
+                    worker.close()
+                    worker = None
+        worker = worker or cls._spawn()
+        _busy.add(worker)
+        with contextlib.suppress(OSError):  # its death shows when it is given a task
+            _send(worker._requests, ("work", (work, RUN.name, _current_folder())))
+        return worker
+
+    def give_back(self) -> None:
+        """For a worker that has finished all that it was given."""
+        if self in _busy and len(_idle) < _MOST_IDLE:
+            with contextlib.suppress(OSError):
+                _send(self._requests, ("rest", None))
+                _busy.discard(self)
+                _idle.append(self)
+                return
+        self.close()
+
+    @classmethod
+    def _spawn(cls) -> Worker:
         if getattr(sys, "frozen", False) or not sys.executable:
             raise OSError("there is no interpreter to start")
         command = [sys.executable, "-P", "-c", _BOOTSTRAP]
@@ -94,15 +137,15 @@ class Worker:
         )
         assert process.stdin and process.stdout
         worker = cls(process.stdin, process.stdout, process)
-        with contextlib.suppress(OSError):  # its death shows when it is given a task
+        with contextlib.suppress(OSError):
             _send(process.stdin, sys.path)
-            _send(process.stdin, work)
         return worker
 
     @classmethod
     def fork(cls, work: Work, siblings: Sequence[Worker]) -> Worker:
         if sys.platform == "win32":
             raise OSError("Windows cannot fork")
+        RUN.adopt(RUN.name)  # so that the child has the same name
         request_out, request_in = os.pipe()
         reply_out, reply_in = os.pipe()
         pid = os.fork()
@@ -124,7 +167,7 @@ class Worker:
 
     def run(self, task: Any) -> Iterator[Message]:
         try:
-            _send(self._requests, task)
+            _send(self._requests, ("task", task))
             while (message := pickle.load(self._replies))[0] != "done":
                 yield message
         except (OSError, EOFError, pickle.UnpicklingError) as error:
@@ -142,6 +185,7 @@ class Worker:
         _abandoned.append(self)  # or Popen would warn that it still runs
 
     def close(self) -> None:
+        _busy.discard(self)
         self.kill()
         self._close_pipes()
         self._process.wait()
@@ -176,10 +220,24 @@ def _send(pipe: IO[bytes], message: Any) -> None:
     pipe.flush()
 
 
-def _serve(work: Work, requests: IO[bytes], replies: IO[bytes]) -> None:
-    global _is_worker
+def _current_folder() -> str:
+    try:
+        return os.getcwd()
+    except OSError:
+        return os.sep
+
+
+def checkpoint(value: Any) -> None:
+    """In a worker, send a result at once, so that it arrives even if the worker dies next."""
+    if _reply:
+        _reply("result", value)
+
+
+def _serve(work: Work | None, requests: IO[bytes], replies: IO[bytes]) -> None:
+    global _is_worker, _reply
     _is_worker = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     gc.freeze()  # a collection would copy every page shared with the parent
 
     def reply(kind: str, value: Any) -> None:
@@ -188,17 +246,47 @@ def _serve(work: Work, requests: IO[bytes], replies: IO[bytes]) -> None:
         except OSError:  # the parent is gone
             os._exit(0)
 
+    _reply = reply
     with progress.sending_to(lambda amount, note: reply("progress", (amount, note))):
         while requests.peek(1):  # type: ignore[attr-defined]
-            for result in work(pickle.load(requests)):
-                reply("result", result)
-            reply("done", None)
+            kind, value = pickle.load(requests)
+            if kind == "work":
+                work, name, folder = value
+                RUN.adopt(name)
+                os.chdir(folder)  # paths are spelt as the user gave them
+            elif kind == "rest":
+                work = None
+                for release in AT_REST:
+                    release()
+                os.chdir(os.sep)  # on Windows, nobody could remove a folder that it stays in
+            elif work:
+                for result in work(value):
+                    reply("result", result)
+                reply("done", None)
 
 
 def main() -> None:
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     try:
-        _serve(pickle.load(sys.stdin.buffer), sys.stdin.buffer, replies)
+        _serve(None, sys.stdin.buffer, replies)
     finally:
         os._exit(0)
+
+
+@atexit.register
+def dismiss_workers() -> None:
+    for worker in [*_busy]:  # the thread that it works for closes it
+        worker.kill()
+    while _idle:
+        _idle.pop().close()
+
+
+def _disown() -> None:
+    _busy.clear()
+    while _idle:
+        _idle.pop().abandon()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
