@@ -11,9 +11,8 @@ from typing import Any
 
 from construct import Bytes, Int16ul, Int32ul
 
-from carver.parsing.checks import limit_entries, require
+from carver.parsing.checks import LONGEST_NAME, MOST_ENTRIES, limit_entries, require
 from carver.parsing.context import Context, Options
-from carver.parsing.cursor import Cursor
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.parsing.results import (
@@ -56,6 +55,11 @@ RECORD = Layout(
 )
 _THIS_FILE = 0x7FFF
 _LARGEST_TREE = 1 << 27
+# The ends and starts of any levels, and then a stem. One match a member keeps a large tree quick.
+_NAME = rb"([^\0]{1,%d}+)\0" % LONGEST_NAME
+_LEVELS = rb"(?:\0(?:\0%s)*%s)*" % (_NAME, _NAME)
+_NEXT_MEMBER = re.compile(_LEVELS + _NAME)
+_TREE_END = re.compile(rb"%s\0(?:\0%s)*\0\0" % (_LEVELS, _NAME))
 _PART = re.compile(r"(.*)_\d{3}")
 _UNKNOWN = unknown_version("a VPK", "for Respawn's games, try a tool made for them")
 _HOLDS = {b"vtf": "image", b"vtex_c": "image", b"vvd": "other", b"vtx": "other", b"vcs": "other"}
@@ -86,8 +90,13 @@ def _members(data: View, tree_size: int, has_sections: bool, context: Context) -
     folder, stem = context.source.folder, re.sub("(?i)_dir$", "", context.source.stem)
     holders: dict[int, Source | None] = {_THIS_FILE: None}
     entries, missing, code_page = [], 0, context.options.code_page
+    # Nine members in ten are textures and models. A search for sound need not list them, as long
+    # as they lie inside a part that is known to be there.
+    wants_all, rooms = context.options.resources or context.options.deep, dict[int, int]()
     for path, holds, record, preload_at in _tree(data.part(start, tree_size)):
         crc, preload, part, offset, size, _ = record
+        if holds and offset + size <= rooms.get(part, -1):
+            continue
         packing = holder = None
         if not size:
             offset, size = start + preload_at, preload
@@ -100,6 +109,8 @@ def _members(data: View, tree_size: int, has_sections: bool, context: Context) -
             elif not holder:
                 missing += 1
                 continue
+            elif not wants_all:
+                rooms[part] = holder.data.size
             if preload:
                 first = data.part(start + preload_at, preload)
                 packing = Packing(preload + size, partial(chain, first))
@@ -114,21 +125,26 @@ def _members(data: View, tree_size: int, has_sections: bool, context: Context) -
     return members(data, entries, end, remarks=remarks, search_gaps=False)
 
 
-def _tree(tree: View) -> list[tuple[bytes, str | None, Any, int]]:
+def _tree(tree: View) -> Iterator[tuple[bytes, str | None, Any, int]]:
     """Each member's path, its kind if that is no sound, its record, and where its preload lies.
 
     The tree has three levels: extensions, folders and stems. An empty name ends a level, and a
     space stands for none.
     """
-    cursor, found = Cursor(tree, ahead=tree.size), []
-    while extension := cursor.terminated("extension"):
-        ending, holds = b"" if extension == b" " else b"." + extension, _HOLDS.get(extension)
-        while folder := cursor.terminated("folder"):
+    # With these two marks in front, the first member is reached like any other.
+    raw, position, count = b"\0\0" + tree.read(0, tree.size), 0, 0
+    ending, above, holds = b"", b"", None
+    while match := _NEXT_MEMBER.match(raw, position):
+        extension, folder, stem = match.groups()
+        if extension:
+            ending, holds = b"" if extension == b" " else b"." + extension, _HOLDS.get(extension)
+        if folder:
             above = b"" if folder == b" " else folder + b"/"
-            while stem := cursor.terminated("name"):
-                record = cursor.read(RECORD)
-                path = above + (b"" if stem == b" " else stem) + ending
-                found.append((path, holds, record, cursor.position))
-                cursor.position += record.preload
-            limit_entries(len(found))
-    return found
+        position = match.end()
+        record = RECORD.parse(raw, tree, position - 2, position)
+        position += RECORD.size
+        yield above + (b"" if stem == b" " else stem) + ending, holds, record, position - 2
+        position, count = position + record.preload, count + 1
+        if count > MOST_ENTRIES:
+            limit_entries(count)
+    require(_TREE_END.match(raw, position), "the data ends inside its tree")

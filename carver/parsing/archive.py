@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from operator import itemgetter
 
 from carver.model import Tags
 from carver.parsing.results import Entry, Members, Packing
@@ -18,13 +19,10 @@ class Table:
     """One column for each field of `Entry`. Columns take less room, and pickle much faster."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
-        columns: list[Sequence[Any]] = list(zip(*entries, strict=True))
-        if not entries:
-            columns = [()] * len(Entry._fields)
-        column = dict(zip(Entry._fields, columns, strict=True))
+        column = {name: list(map(itemgetter(n), entries)) for n, name in enumerate(Entry._fields)}
         self.paths: Sequence[str] = column["path"]
-        self.offsets: Sequence[int] = column["offset"]
-        self.sizes: Sequence[int] = column["size"]
+        self.offsets: Sequence[int] = _numbers(column["offset"])
+        self.sizes: Sequence[int] = _numbers(column["size"])
         self.packings: Sequence[Packing | None] = column["packing"]
         self.warnings: Sequence[tuple[str, ...]] = column["warnings"]
         self.header_sizes: Sequence[int] = column["header_size"]
@@ -34,6 +32,13 @@ class Table:
         self.tags: Sequence[Tags] = column["tags"]
         self.keys: Sequence[tuple[Hashable, ...]] = column["keys"]
         self.are_stubs: Sequence[bool] = column["is_stub"]
+
+
+def _numbers(values: Sequence[int]) -> Sequence[int]:
+    try:
+        return array("q", values)
+    except OverflowError:  # a damaged table
+        return values
 
 
 class Archive:
@@ -46,7 +51,8 @@ class Archive:
         self._tags = {**source.tags, **members.tags} if source.tags else members.tags
         self._folders: dict[_Parts, _ArchiveFolder] = {}
         self._by_spelling: dict[str, _ArchiveFolder] = {}
-        self.expanded_sizes: list[int] = []  # of what is there of each member
+        expanded_sizes = []  # of what is there of each member
+        self._endings: dict[tuple[str, ...], bool] = {}
         self.cut_paths: list[str] = []
         stored, own_room = 0, members.space.size
         rows = zip(
@@ -60,7 +66,8 @@ class Archive:
             stored += present
             if packing:
                 present = max(packing.size * present // size if size else packing.size, 0)
-            self.expanded_sizes.append(present)
+            expanded_sizes.append(present)
+        self.expanded_sizes = _numbers(expanded_sizes)
         # Members that overlap share the bytes on disk, so nesting cannot multiply the limits.
         holders = dict(zip(map(id, table.holders), table.holders, strict=True)).values()
         others = {each.data.key: each for each in holders if each}.values()
@@ -95,8 +102,8 @@ class Archive:
         if not path:  # the content of a shell goes by the shell's own name
             name, member = outer.name, holder.member
             keys, warnings = (*keys, *outer.keys), (*outer.warnings, *warnings)
-        # This runs for every member, and positions are twice as fast as keywords.
-        return Source(
+        # This runs for every member, and a plain tuple is three times as fast as keywords.
+        fields = (
             packing.expand(stored) if packing else stored,
             holder.file,
             member,
@@ -115,6 +122,7 @@ class Archive:
             stored if path else None,
             table.checksums[number],
         )
+        return tuple.__new__(Source, fields)
 
     def folder(self, parts: _Parts) -> _ArchiveFolder:
         if parts not in self._folders:
@@ -132,6 +140,13 @@ class Archive:
                 by_spelling[above] = files.setdefault(_parts(above.lower()), {})
             by_spelling[above].setdefault(name, number)
         return files
+
+    def has_ending(self, endings: tuple[str, ...]) -> bool:
+        """A quick test that spares most archives the sorting of their members into folders."""
+        if endings not in self._endings:
+            text = "\n".join([*self.table.paths, ""]).lower()
+            self._endings[endings] = any(f"{each}\n" in text for each in endings)
+        return self._endings[endings]
 
     def gaps(self, deep: bool) -> Iterator[tuple[int, int]]:
         """The ranges that no member owns."""
@@ -170,6 +185,9 @@ class _ArchiveFolder(Folder):
     @cached_property
     def _entries(self) -> dict[str, int]:
         return self._archive.files.get(tuple(part.lower() for part in self._parts), {})
+
+    def names_ending(self, endings: tuple[str, ...]) -> list[str]:
+        return super().names_ending(endings) if self._archive.has_ending(endings) else []
 
     def _names(self) -> Iterable[str]:
         return self._entries

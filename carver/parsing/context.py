@@ -16,6 +16,7 @@ class Options(NamedTuple):
     resources: bool = False  # account for every file and member, audio or not
     sounds: bool = True  # False where only the resources are wanted
     writer_checks: bool = False  # a compressed member that is one sound is checked as it is written
+    reads_again: bool = False  # the run goes on to read what it finds, so spools are kept
 
 
 class Placement(Enum):

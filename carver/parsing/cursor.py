@@ -1,6 +1,7 @@
 """Irregular streams, read piece by piece. Every read has a name, so `inspect` can show it."""
 
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 from construct import FormatField, Int32ul
@@ -28,6 +29,7 @@ class Cursor:
         self._ahead = ahead
         self._buffer = b""
         self._start = self._end = 0
+        self._is_traced = TRACE.get() is not None
 
     def seek(self, position: int) -> "Cursor":
         self.position = position
@@ -37,6 +39,9 @@ class Cursor:
         if self._is_big_endian:
             layout = layout.big_endian
         position, size = self.position, layout.size
+        if layout.unpack and self._start <= position <= self._end - size and not self._is_traced:
+            self.position = position + size  # the usual case in a long table, so it is kept short
+            return tuple.__new__(layout.record, layout.unpack(self._buffer, position - self._start))
         at = self._fill(size)
         if layout.is_fixed:
             record = layout.parse(self._buffer, self.data, position, at)
@@ -52,7 +57,7 @@ class Cursor:
         order, code = kind.fmtstr
         raw = self._take(count * kind.length, name)
         values = struct.unpack(f"{'>' if self._is_big_endian else order}{count}{code}", raw)
-        if TRACE.get() is not None:
+        if self._is_traced:
             self._show(name, raw, values[0] if count == 1 else list(values))
         return values
 
@@ -72,20 +77,41 @@ class Cursor:
 
     def terminated(self, name: str, longest: int = LONGEST_NAME) -> bytes:
         """Bytes up to a NUL."""
-        at = self._fill(longest + 1)
-        end = self._buffer.find(b"\0", at, at + longest + 1)
+        at = self.position - self._start
+        end = self._buffer.find(0, at, at + longest + 1) if at >= 0 else -1
+        if end < 0:
+            at = self._fill(longest + 1)
+            end = self._buffer.find(0, at, at + longest + 1)
         if end < 0:
             raise unterminated(len(self._buffer) - at, longest)
         text = self._buffer[at:end]
         self.position += end - at + 1
-        if TRACE.get() is not None:
+        if self._is_traced:
             self._show(name, text + b"\0", text)
         return text
+
+    def named_records(self, name: str, layout: Layout) -> Iterator[tuple[bytes, Any]]:
+        """Terminated names, each with the fixed record after it, up to an empty name.
+
+        Tables like this can have a million rows, so what is in the buffer is read directly.
+        """
+        unpack, record, size, new = layout.unpack, layout.record, layout.size, tuple.__new__
+        is_direct = not (self._is_traced or self._is_big_endian)
+        while True:
+            buffer, at = self._buffer, self.position - self._start
+            end = buffer.find(0, at, at + LONGEST_NAME + 1) if is_direct and at >= 0 else -1
+            if unpack and at < end < len(buffer) - size:
+                self.position = self._start + end + 1 + size
+                yield buffer[at:end], new(record, unpack(buffer, end + 1))
+            elif text := self.terminated(name):
+                yield text, self.read(layout)
+            else:
+                return
 
     def skip(self, size: int, name: str) -> None:
         """Pass over something that carver has no use for."""
         self.position += size
-        if TRACE.get() is not None and size <= LONGEST_NAME and self.position <= self.data.size:
+        if self._is_traced and size <= LONGEST_NAME and self.position <= self.data.size:
             self._show(name, self.data.read(self.position - size, size), "skipped")
 
     def align(self, unit: int) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import struct
 from collections import namedtuple
 from collections.abc import Callable, Iterator
@@ -53,6 +54,7 @@ class Terminated(Construct):  # type: ignore[misc]
         self._longest = longest
         self._first_look = min(longest + 1, 128)  # nearly all are short
         self._end = end
+        self.expression = b"([^%s]{0,%d})%s" % (re.escape(end), longest, re.escape(end))
 
     def _parse(self, stream: io.BytesIO, context: Any, path: str) -> bytes:
         text, found, rest = stream.read(self._first_look).partition(self._end)
@@ -106,6 +108,14 @@ def _as_packing(layout: Struct) -> struct.Struct | None:
     return struct.Struct("".join([*(orders or "<"), *codes]))
 
 
+def _as_words(layout: Struct) -> re.Pattern[bytes] | None:
+    """A struct of nothing but terminated words can be read by one regular expression."""
+    kinds = list(map(_kind, layout.subcons))
+    if kinds and all(isinstance(kind, Terminated) for kind in kinds):
+        return re.compile(b"".join(kind.expression for kind in kinds))
+    return None
+
+
 class Layout:
     """A named struct. Give `longest` if its size varies. A field's meaning is its `* "doc"`.
 
@@ -125,6 +135,8 @@ class Layout:
         self.is_fixed = not longest
         self.size: int = longest or self._struct.sizeof()
         self._packing = _as_packing(self._struct)
+        self.unpack = self._packing.unpack_from if self._packing else None
+        self._words = _as_words(self._struct)
 
     @cached_property
     def big_endian(self) -> Layout:
@@ -138,30 +150,35 @@ class Layout:
         return Layout(self.title, *fields, longest=0 if self.is_fixed else self.size)
 
     @cached_property
-    def _record(self) -> Any:
+    def record(self) -> Any:
         return namedtuple("Record", [field.name for field in self._struct.subcons])
 
     def ordered(self, is_big_endian: bool) -> Layout:
         return self.big_endian if is_big_endian else self
 
     def read(self, data: View, offset: int = 0) -> Any:
-        return self.parse(data.read(offset, self.size), data, offset)
+        raw = data.read(offset, self.size)
+        if self.unpack and len(raw) == self.size and TRACE.get() is None:
+            return tuple.__new__(self.record, self.unpack(raw))
+        return self.parse_sized(raw, data, offset, 0)[0]
 
     def parse(self, raw: bytes, data: View, offset: int, at: int = 0) -> Any:
         """Parse the record at `offset` in `data`, whose bytes are at `at` in `raw` already."""
         if self._packing and len(raw) - at >= self.size and TRACE.get() is None:
-            return tuple.__new__(self._record, self._packing.unpack_from(raw, at))
+            return tuple.__new__(self.record, self._packing.unpack_from(raw, at))
         return self.parse_sized(raw, data, offset, at)[0]
 
     def parse_sized(self, raw: bytes, data: View, offset: int, at: int) -> tuple[Any, int]:
         """As `parse`, with the number of bytes that the record takes."""
+        if self._words and TRACE.get() is None and (match := self._words.match(raw, at)):
+            return tuple.__new__(self.record, match.groups()), match.end() - at
         stream = io.BytesIO(raw)
         stream.seek(at)
         if (trace := TRACE.get()) is not None:
             self._show(stream, data.part(offset).file_offset, trace)
         is_all_there = len(raw) - at >= self.size
         if self._packing and is_all_there:
-            return self._record._make(self._packing.unpack_from(raw, at)), self.size
+            return self.record._make(self._packing.unpack_from(raw, at)), self.size
         self._uses += 1
         if self._uses == _USES_BEFORE_COMPILING:
             self._parser = _compiled(self._struct)
@@ -183,7 +200,7 @@ class Layout:
         if TRACE.get() is not None:
             for at in range(0, min(count, _ROWS_SHOWN) * self.size, self.size):
                 self.parse(raw, data, offset + at, at)
-        return list(map(partial(tuple.__new__, self._record), self._packing.iter_unpack(raw)))
+        return list(map(partial(tuple.__new__, self.record), self._packing.iter_unpack(raw)))
 
     def build(self, **values: Any) -> bytes:
         return bytes(self._struct.build(values))

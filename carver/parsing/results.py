@@ -63,6 +63,11 @@ class Opaque(NamedTuple):
     span: int
     reason: Remark | None = None
 
+    @property
+    def is_closed(self) -> bool:
+        """Whether it may be whole, and hold sound in a form that carver cannot read."""
+        return self.kind in ("encrypted", "unsupported")
+
 
 def silent(span: int) -> Opaque:
     """A picture, or anything else that is known to hold no sound."""
@@ -162,7 +167,7 @@ class Members(NamedTuple):
 
 def members(data: View, entries: Sequence[Entry], end: int = 0, **details: Any) -> Members:
     """An archive that ends with its last member, or at `end` if that is later."""
-    ends = [each.offset + each.size for each in entries if each.size and not each.holder]
+    ends = [each.offset + each.size for each in entries if not each.holder and each.size]
     span = min(max([end, *ends]), data.size)
     return Members(entries, data.part(0, span), span, **details)
 

@@ -66,10 +66,6 @@ class Signature(NamedTuple):
         return re.split("[.:]", self.parser)[0] if isinstance(self.parser, str) else ""
 
     @property
-    def has_numbered_parts(self) -> bool:
-        return bool(self.extensions) and self.extensions[0][-1] == "#"
-
-    @property
     def reader(self) -> Reader:
         return (
             _built_in_reader(self.parser) if isinstance(self.parser, str) else Reader(self.parser)
@@ -108,32 +104,38 @@ class _Table:
     def __init__(self, starts: list[_Start]) -> None:
         self.first = min((each.pattern.offset for each in starts), default=1 << 62)
         self.reach = max((each.pattern.reach for each in starts), default=0)
-        self._open = [each for each in starts if not each.plain]  # these begin with a wildcard
-        places: dict[int, dict[int, list[_Start]]] = {}
+        # The patterns that share an offset and a first byte, under the plain start of each.
+        places: dict[int, dict[int, dict[bytes, list[_Start]]]] = {}
         for each in starts:
             if each.plain:
-                places.setdefault(each.pattern.offset, {}).setdefault(each.plain[0], []).append(
-                    each
-                )
+                alike = places.setdefault(each.pattern.offset, {}).setdefault(each.plain[0], {})
+                alike.setdefault(each.plain, []).append(each)
         self._places = sorted(places.items())
+        # Few files have a magic away from their start, and one expression tells if any is there.
+        self._first_place = self._places[:1]
+        later = {
+            (each.pattern.offset, each.plain) for each in starts if each.pattern.offset > self.first
+        }
+        self._later = b"|".join(b".{%d}%s" % (at, re.escape(plain)) for at, plain in sorted(later))
+        self._open = [each for each in starts if not each.plain]  # these begin with a wildcard
 
     def matches(self, raw: bytes, origin: int) -> list[tuple[int, bool, int]]:
         """For each pattern whose magic is there: its rank, whether its guard fits, and its size."""
         starts, end = self._open, origin + len(raw)
-        for offset, by_byte in self._places:
+        is_later = origin or self._open or expression(self._later).match(raw)
+        for offset, by_byte in self._places if is_later else self._first_place:
             if offset >= end:
                 break
             if raw[offset - origin] in by_byte:
-                for each in by_byte[raw[offset - origin]]:
-                    if raw.startswith(each.plain, offset - origin):
-                        starts = [*starts, each]
+                for plain, alike in by_byte[raw[offset - origin]].items():
+                    if raw.startswith(plain, offset - origin):
+                        starts = starts + alike
         found = []
-        for rank, pattern, plain in starts:
-            at = pattern.offset - origin
-            if len(plain) == pattern.size or expression(pattern.magic).match(raw, at):
-                after = at + pattern.size
-                fits = expression(pattern.guard).match(raw, after, after + GUARD_REACH)
-                found.append((rank, bool(fits), pattern.size))
+        for rank, (magic, size, offset, guard, _), plain in starts:
+            after = offset - origin + size
+            if len(plain) == size or expression(magic).match(raw, after - size):
+                fits = expression(guard).match(raw, after, after + GUARD_REACH)
+                found.append((rank, fits is not None, size))
         found.sort()
         return found
 
@@ -155,7 +157,7 @@ class Registry:
         A whole pattern counts most. Then comes a name with a magic, and last a name alone.
         """
         for each in named:
-            if each.has_numbered_parts:  # a part's first bytes would pass for a cut file
+            if each.id in self._numbered:  # a part's first bytes would pass for a cut file
                 yield Candidate(each, 0)
         near, far = self._tables
         found = near.matches(head, 0)
@@ -181,7 +183,7 @@ class Registry:
         done = {self.signatures[rank].id for rank in tried}
         others = []
         for each in named:
-            if each.id not in done and not each.has_numbered_parts:
+            if each.id not in done and each.id not in self._numbered:
                 needs_magic = bool(each.patterns) and not each.magic_optional
                 others.append(Candidate(each, magic_sizes.get(each.id, 0), not needs_magic))
         return sorted(others, key=lambda each: (not each.magic_size, not each.fits_guard))
@@ -200,6 +202,10 @@ class Registry:
             or by_name.get("*" + extension)
             or by_name.get("*" + _numberless(extension), ())
         )
+
+    @cached_property
+    def _numbered(self) -> set[str]:
+        return {each.id for each in self.signatures if "#" in "".join(each.extensions)}
 
     @cached_property
     def by_id(self) -> dict[str, Signature]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import stat
+import threading
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from carver.errors import UsageError, cause
 from carver.model import Problem, problem_of
@@ -41,6 +42,7 @@ class InputFile(NamedTuple):
     name: str
     size: int
     modified: int
+    changed: int = 0  # when its content or its permissions last changed, where that is known
 
     @property
     def shown(self) -> str:
@@ -49,6 +51,47 @@ class InputFile(NamedTuple):
     @property
     def real(self) -> str:
         return os.path.join(self.directory.real, self.name)
+
+
+Looks = dict[tuple[str, str, Any], Any]  # each question about the disk, and its answer
+
+
+class _Outside(threading.local):
+    """What a scan has seen beyond the files that it was given. The scan index checks it again."""
+
+    def __init__(self) -> None:
+        self.looks: Looks = {}
+
+
+outside = _Outside()
+
+
+def facts_of(path: str) -> tuple[int, ...] | None:
+    try:
+        status = _current(path, os.stat(path))
+    except OSError:
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def still_hold(looks: Looks) -> bool:
+    """Whether the disk would give each of these answers again."""
+    folders: dict[str, DiskFolder] = {}
+    for (kind, path, question), answer in looks.items():
+        if kind == "status":
+            now: object = facts_of(path)
+        else:
+            if path not in folders:
+                folders[path] = DiskFolder(Directory(path, path, (), path, Scope()))
+            look: Any = (
+                folders[path].names_with_stem if kind == "stem" else folders[path].names_ending
+            )
+            now = tuple(look(question))
+        if now != answer:
+            return False
+    return True
 
 
 class DiskFolder(Folder):
@@ -62,6 +105,20 @@ class DiskFolder(Folder):
         self.name = os.path.basename(directory.real)
         self._shown = os.path.join(directory.shown, "")
         self._real = os.path.join(directory.real, "")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DiskFolder, (self.directory,)
+
+    def names_with_stem(self, lower_stem: str) -> list[str]:
+        return self._noted("stem", lower_stem, super().names_with_stem(lower_stem))
+
+    def names_ending(self, endings: tuple[str, ...]) -> list[str]:
+        return self._noted("endings", endings, super().names_ending(endings))
+
+    def _noted(self, kind: str, question: object, names: list[str]) -> list[str]:
+        if self.directory.tree is None:
+            outside.looks[kind, self.directory.real, question] = tuple(names)
+        return names
 
     def data(self, name: str, size: int, modified: int) -> View:
         return DiskFile(self._real + name, size, modified).view()
@@ -115,13 +172,16 @@ class DiskFolder(Folder):
 
     def _open(self, name: str) -> Source | None:
         path, tree = self._real + name, self.directory.tree
+        is_symlink = os.path.islink(path)
+        if tree is None or is_symlink:
+            outside.looks["status", path, None] = facts_of(path)
         try:
             status = _current(path, os.stat(path))
         except OSError:
             return None
         if not stat.S_ISREG(status.st_mode):
             return None
-        if tree and os.path.islink(path) and not is_within(os.path.realpath(path), tree):
+        if tree and is_symlink and not is_within(os.path.realpath(path), tree):
             return None
         return self.source(name, self.data(name, status.st_size, status.st_mtime_ns))
 
@@ -245,7 +305,9 @@ def _tree(root: Directory, leave_out: _LeftOut) -> Iterator[InputFile | Problem]
         folders = []
         for entry in entries:
             try:
-                status = _current(entry.path, entry.stat(follow_symlinks=False))
+                status = entry.stat(follow_symlinks=False)
+                if _LISTINGS_LAG:
+                    status = _current(entry.path, status)
             except OSError as error:
                 yield _unreadable(os.path.join(directory.shown, entry.name), error)
                 continue
@@ -262,7 +324,7 @@ def _tree(root: Directory, leave_out: _LeftOut) -> Iterator[InputFile | Problem]
 
 def _file(directory: Directory, name: str, status: os.stat_result) -> InputFile | Problem:
     if stat.S_ISREG(status.st_mode):
-        return InputFile(directory, name, status.st_size, status.st_mtime_ns)
+        return InputFile(directory, name, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     remark = Code.LINK() if is_link(status) else Code.NOT_A_FILE()
     return problem_of(remark, os.path.join(directory.shown, name))
 

@@ -13,6 +13,8 @@ from carver.sources.recipes import restorable
 from carver.sources.view import Store
 
 _MOST_OPEN = 4
+_SMALL_READ, _READ_AHEAD = 1 << 12, 1 << 13
+_NOTHING_READ = (None, 0, b"")
 # O_NONBLOCK keeps a file that was swapped for a pipe from hanging the run.
 _FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)
 _CHANGED = "the file changed while carver was using it; run again once it is at rest"
@@ -21,6 +23,8 @@ _CHANGED = "the file changed while carver was using it; run again once it is at 
 class _OpenFiles(threading.local):
     def __init__(self) -> None:
         self.descriptors: dict[tuple[str, int, int], int] = {}
+        # The bytes that were read last, with their file and offset. Headers are read piecemeal.
+        self.recent: tuple[object, int, bytes] = _NOTHING_READ
 
 
 _open = _OpenFiles()
@@ -28,13 +32,14 @@ _open = _OpenFiles()
 
 def close_files() -> None:
     """Close this thread's inputs. A later read opens its file again."""
-    descriptors = _open.descriptors
+    descriptors, _open.recent = _open.descriptors, _NOTHING_READ
     while descriptors:
         os.close(descriptors.popitem()[1])
 
 
 def require_unchanged() -> None:
     """After a copy: a file that was written to meanwhile may have given a mix of two versions."""
+    _open.recent = _NOTHING_READ
     for key, descriptor in list(_open.descriptors.items()):
         status = os.fstat(descriptor)
         if (status.st_size, status.st_mtime_ns) != key[1:]:
@@ -81,6 +86,21 @@ class DiskFile(Store):
         return offset
 
     def read(self, offset: int, size: int) -> bytes:
+        file, start, recent = _open.recent
+        if file is self and start <= offset and offset + size <= start + len(recent):
+            return recent[offset - start : offset - start + size]
+        if size <= _SMALL_READ:
+            try:
+                recent = self._read(offset, min(_READ_AHEAD, self.size - offset))
+            except ReadError:
+                return self._read(offset, size)  # the fault may lie beyond what is wanted
+            _open.recent = self, offset, recent
+            return recent[:size]
+        return self._read(offset, size)
+
+    peek = read
+
+    def _read(self, offset: int, size: int) -> bytes:
         try:
             descriptor = self._descriptor()
             data = _read_at(descriptor, size, offset)

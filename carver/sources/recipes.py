@@ -7,6 +7,7 @@ and functions that carver has marked as `restorable`, which is why it is no pick
 from __future__ import annotations
 
 import importlib
+import marshal
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
@@ -21,6 +22,8 @@ Plain: TypeAlias = Any
 
 _NAMED, _PARTIAL, _SHARED, _CODE = "named", "partial", "shared", "code"
 _ATOMS = frozenset({int, str, bytes, bool, float, dict, type(None)})  # a dict holds only tags
+_CANONICAL = 2  # this version of marshal always writes equal values as equal bytes
+_MOST_RESTORED = 256
 _by_name: dict[str, Callable[..., Any]] = {}
 _names: dict[object, str] = {}
 
@@ -41,10 +44,12 @@ def restorable(maker: T) -> T:
 class Book:
     """The recipes of shared objects, which other recipes refer to by number."""
 
-    def __init__(self, recipes: list[Plain] | None = None) -> None:
+    def __init__(self, recipes: list[bytes] | None = None) -> None:
         self.recipes = [] if recipes is None else recipes
         self._numbers: dict[int, int] = {}  # by the object's id
-        self._objects: dict[int, Any] = {}  # by number; holding them keeps the ids apart
+        self._by_recipe: dict[bytes, int] = {}
+        self._seen: list[object] = []  # holding them keeps their ids apart
+        self._objects: dict[int, Any] = {}  # by number
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Book, (self.recipes,)
@@ -52,15 +57,24 @@ class Book:
     def number_of(self, value: object) -> int:
         number = self._numbers.get(id(value))
         if number is None:
-            self.recipes.append(self._call_for(value))
-            number = self._numbers[id(value)] = len(self.recipes) - 1
-            self._objects[number] = value
+            number = self._numbers[id(value)] = self.add(self._call_for(value))
+            self._seen.append(value)
+        return number
+
+    def add(self, plain: Plain) -> int:
+        recipe = marshal.dumps(plain, _CANONICAL)
+        number = self._by_recipe.setdefault(recipe, len(self.recipes))
+        if number == len(self.recipes):
+            self.recipes.append(recipe)
         return number
 
     def object_at(self, number: int) -> Any:
-        if number not in self._objects:
-            self._objects[number] = self.restore(self.recipes[number])
-        return self._objects[number]
+        found = self._objects.get(number)
+        if found is None:
+            if len(self._objects) > _MOST_RESTORED:
+                self._objects = {}
+            found = self._objects[number] = self.restore(marshal.loads(self.recipes[number]))
+        return found
 
     def flatten(self, value: object) -> Plain:
         kind = type(value)

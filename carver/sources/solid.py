@@ -15,6 +15,7 @@ from carver.sources import spool_folder
 from carver.sources.recipes import Book, restorable
 from carver.sources.streams import Method, Pieces
 from carver.sources.view import Derived, View
+from carver.workers.process import AT_REST
 
 _IN_MEMORY = 1 << 20  # expanding so little again costs less than a file would
 _ALL_IN_MEMORY = 32 << 20
@@ -224,3 +225,4 @@ def _start_afresh() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_start_afresh)
+AT_REST.append(release_spools)

@@ -4,9 +4,13 @@ Operation Flashpoint, Arma and DayZ use it. armake (github.com/KoffeinFlummi/arm
 src/unpack.c.
 """
 
+from collections import deque
+from itertools import islice
+from typing import Any
+
 from construct import Bytes, Int32ul
 
-from carver.parsing.checks import limit_entries, require
+from carver.parsing.checks import MOST_ENTRIES, limit_entries, require
 from carver.parsing.context import Context
 from carver.parsing.cursor import Cursor
 from carver.parsing.layout import Layout
@@ -51,19 +55,20 @@ def parse(data: View, context: Context) -> Members | Opaque:
     properties = _properties(cursor, context) if has_magic else {}
     if "encryption" in properties:
         return _encrypted(data, context)
-    if has_magic:
-        name, record = cursor.terminated("name"), cursor.read(ENTRY)
     require(has_magic or name, "the table is empty")
-    rows = []
-    while name:  # an entry without a name ends the table
+    if not has_magic:
+        cursor.seek(0)
+    rows = deque[tuple[bytes, Any]]()
+    for name, record in islice(cursor.named_records("name", ENTRY), MOST_ENTRIES + 1):
         known = has_magic or record.method in (_STORED, _PACKED, _ENCRYPTED)
         require(known, "an entry has an unknown packing method")
-        rows.append((name, record.method, record.original_size, record.size))
-        limit_entries(len(rows))
-        name, record = cursor.terminated("name"), cursor.read(ENTRY)
+        rows.append((name, record))
+    limit_entries(count := len(rows))
+    cursor.read(ENTRY)  # the one without a name, which ends the table
     entries: list[Entry] = []
     offset, code_page = cursor.position, context.options.code_page
-    for name, method, original_size, size in rows:
+    while rows:  # emptied on the way, so that a huge table is not held twice
+        name, (method, original_size, _, _, size) = rows.popleft()
         if method != _ENCRYPTED:
             path, warnings = decoded_name(name, code_page)
             packing = None
@@ -72,7 +77,7 @@ def parse(data: View, context: Context) -> Members | Opaque:
             entries.append(Entry(path, offset, size, packing, warnings))
         offset += size
     remarks = []
-    if closed := len(rows) - len(entries):
+    if closed := count - len(entries):
         what = counted(closed, "encrypted member")
         remarks.append(Code.MEMBERS_LEFT_OUT(what, "carver cannot decrypt"))
     if data.read(offset, 1) == b"\0" and data.size - offset == _TRAILER:

@@ -96,7 +96,8 @@ def parse(data: View, context: Context) -> Members:
             found, end = _from_directory(data, _end_record_after(data, end))
         except Rejected:
             require(found, str(reason))
-            if not in_blob:
+            # After a program, a ZIP is known to be cut if its members run up to the file's end.
+            if not in_blob or (len(found) > 1 and (end >= data.size or data.read(end, 2) == b"PK")):
                 lost = "members may be missing"
                 remarks.append(Code.DAMAGED_PART("the ZIP's directory", str(reason), lost))
     # Windows writes names in the console's code page, which is 437 where 1252 is the usual one.

@@ -77,7 +77,7 @@ def parse(data: View, context: Context) -> Index | Opaque:
 
 def _begins_with_audio(sectors: View, size: int) -> bool:
     raw, skip = sectors.read(0, 64 * size), size - MODE_2_SIZE
-    if len(raw) < size and is_xa_audio(raw[skip : skip + 4]) and len(raw) > skip + 24:
+    if skip + 24 < len(raw) < size and is_xa_audio(raw[skip : skip + 4]):
         require(not _are_groups(raw[skip + 8 : skip + 24]), "it ends inside its first sector")
     if raw[16 * size + skip + 9 :].startswith(b"CD001"):
         return False  # a whole disc
