@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import repeat
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
@@ -20,6 +22,20 @@ Samples: TypeAlias = "NDArray[np.int16]"
 Extent: TypeAlias = Literal["exact", "estimated", "truncated"]
 Tags: TypeAlias = Mapping[str, str | int]
 
+# The tags that formats set. docs/json.md explains them, and --name can use them.
+TEXT_TAGS = (
+    "label",
+    "subtitle",
+    "location",
+    "dialog",
+    "platform",
+    "prefix",
+    "language",
+    "title",
+    "id",
+)
+NUMBER_TAGS = ("level", "instance", "index", "ticks", "track", "loop_start", "loop_end")
+
 
 class Encoding(NamedTuple):
     """All that a decoder needs to know about a stream."""
@@ -34,12 +50,20 @@ class Encoding(NamedTuple):
     bits: int = 0  # of a lossless codec's samples, where its name does not say
     track: int = 0  # among a movie's soundtracks
     irregular: bool = False  # libsndfile would get it wrong, so PyAV decodes it
+    container: str = (
+        ""  # FFmpeg's name for the file around the stream, if not the codec's usual one
+    )
 
 
 class Decodable(Protocol):
-    def whole(self) -> Any: ...
+    """What decoding needs besides a sound's own fields. Many sounds may share one."""
 
-    def chunks(self, frames: int | None) -> Iterator[Samples]: ...
+    def whole(self, sound: Sound) -> Any: ...
+
+    def chunks(self, sound: Sound, frames: int | None) -> Iterator[Samples]: ...
+
+    def alone(self, sound: Sound) -> Decodable:
+        """One that is small to pickle, because it serves only this sound."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +90,7 @@ class Sound:
     _within: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __reduce__(self) -> tuple[type[Sound], tuple[Any, ...]]:
-        return Sound, _sound_fields(self)  # several times faster than a dataclass's own
+        return Sound, (*_public_fields(self), self._audio.alone(self), *_place_fields(self))
 
     @property
     def duration(self) -> float | None:
@@ -77,7 +101,7 @@ class Sound:
 
     def chunks(self, frames: int | None = None) -> Iterator[Samples]:
         """Decode piece by piece, into int16 arrays of shape (at most `frames`, channels)."""
-        return self._audio.chunks(frames)
+        return self._audio.chunks(self, frames)
 
     def decode(self) -> Samples:
         """Decode the whole sound into an int16 array of shape (frames, channels)."""
@@ -104,11 +128,20 @@ class Sound:
         }
 
 
+def sounds_from_columns(columns: Sequence[Sequence[Any]]) -> list[Sound]:
+    """One column for each field. This is three times as fast as calling `Sound` for each row."""
+    sounds = list(map(object.__new__, repeat(Sound, len(columns[0]))))
+    for each, column in zip(fields(Sound), columns, strict=True):
+        deque(map(getattr(Sound, each.name).__set__, sounds, column), 0)
+    return sounds
+
+
 def _valid(value: str | int) -> str | int:
     return valid_unicode(value) if isinstance(value, str) else value
 
 
-_sound_fields = attrgetter(*(each.name for each in fields(Sound)))
+_public_fields = attrgetter(*(each.name for each in fields(Sound) if each.compare))
+_place_fields = attrgetter("_folder", "_stem", "_within")
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,13 +185,6 @@ def decodable_of(sound: Sound) -> Decodable:
     return sound._audio
 
 
-def exchange_equal(sound: Sound, audio: Decodable, sample_rate: int | None) -> None:
-    """In place, for objects that mean the same and take less memory."""
-    object.__setattr__(sound, "_audio", audio)
-    if sample_rate == sound.sample_rate:
-        object.__setattr__(sound, "sample_rate", sample_rate)
-
-
 def content_of(resource: Resource) -> Any:
     return resource._content
 
@@ -192,12 +218,8 @@ def title_of(found: Sound | Resource) -> str:
     return found.member or found.name or f"the {found.format} sound {found._stem}"
 
 
-def revised(
-    sound: Sound, audio: Decodable, place: tuple[str, ...] | None = None, **changes: Any
-) -> Sound:
-    """A copy that is coded, placed or named otherwise."""
-    stem, folder = changes.get("name") or sound._stem, sound._folder if place is None else place
-    return replace(sound, _audio=audio, _folder=folder, _stem=stem, **changes)
+def revised(sound: Sound, **changes: Any) -> Sound:
+    return replace(sound, **changes)
 
 
 class Problem(NamedTuple):

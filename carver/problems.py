@@ -175,3 +175,7 @@ def remark_of(error: BaseException) -> Remark:
     if isinstance(error, TooLargeError):
         return Code.NOT_OPENED(str(error))
     return Code.UNREADABLE(cause(error))
+
+
+class FormWarning(str):
+    """A warning that a file is not in the form asked for. Such warnings are shown first."""
