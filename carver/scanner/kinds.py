@@ -2,7 +2,8 @@
 
 import re
 
-from carver.signatures.registry import Signature
+from carver.formats import extensions
+from carver.signatures.registry import Registry, Signature
 from carver.sources.source import Source
 
 Told = tuple[str, str | None]
@@ -12,27 +13,19 @@ _TEXT_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")
 _BINARY = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _PROGRAMS = {"exe", "elf", "wasm", "nes", "swf", "dex", "dey", "crx"}
 _DOCUMENTS = {"pdf", "ps", "rtf", "sqlite", "eot"}
-_MIPS = (b"\x08\0", b"\0\x08")
-# Only types that have no magic to be told by, or whose table keeps them from being read.
-_BY_EXTENSION = {
-    f".{extension}": kind
-    for kind, extensions in {
-        "image": "tga pcx paa pac dds ress tim vtf stex ctex ktx png jpg",
-        "audio": "wem vb raw sep resource",
-        "text": "txt",
-        "other": "p3d wrp rtm nif btr bto hkx tri mdl vvd vtx phy bsp md2 md3 uexp ubulk lip",
-    }.items()
-    for extension in extensions.split()
-}
 
 
-def tell(head: bytes, source: Source, signature: Signature | None) -> Told:
+def tell(head: bytes, source: Source, signature: Signature | None, is_claimed: bool) -> Told:
     if signature and signature.kind != "labels":
         return by_signature(signature, head)
     kind, type = by_content(head)
+    if is_claimed:  # its first bytes are only those of the first thing that an index keeps in it
+        named = extensions.kind_of(source.extension)
+        if named[1]:
+            return named
     if kind == "text":
         return kind, source.extension[1:] or "txt"
-    return (kind, type) if type else by_extension(source.extension)
+    return (kind, type) if type else extensions.kind_of(source.extension)
 
 
 def by_signature(signature: Signature, head: bytes) -> Told:
@@ -51,11 +44,6 @@ def without_sound(signature: Signature, head: bytes, has_notice: bool) -> Signat
     return signature._replace(
         holds=kind if kind in ("video", "image") or not has_notice else "audio"
     )
-
-
-def by_extension(extension: str) -> Told:
-    kind = _BY_EXTENSION.get(extension)
-    return (kind, extension[1:]) if kind and extension != ".raw" else _UNKNOWN
 
 
 def by_content(head: bytes) -> Told:
@@ -89,12 +77,12 @@ def _is_chance(type: str, head: bytes) -> bool:
     return type in ("mp3", "aac", "bmp", "ps", "Z", "ico", "ttf", "swf", "jxr", "mpg", "eot")
 
 
-def is_plainly_no_sound(head: bytes, signature: Signature | None) -> bool:
-    """Whether what looks like headerless sound in such a file would be chance."""
+def pointless_sweeps(head: bytes, signature: Signature | None, registry: Registry) -> set[str]:
+    """The formats without a magic whose look-alikes in such a file would be chance."""
+    sweeps = {each.id: each.reader.sweep for each in registry.signatures if each.sweep}
     if signature:
-        return signature.kind == "resource"
-    kind, type = by_content(head)
-    # A PlayStation's programs do carry sound.
-    return kind in ("image", "font", "text", "program") and not (
-        type == "elf" and head[18:20] in _MIPS
-    )
+        return set(sweeps) if signature.kind == "resource" else set()
+    kind = by_content(head)[0]
+    if kind == "program":
+        return {id for id, sweep in sweeps.items() if not (sweep and sweep.searches_program(head))}
+    return set(sweeps) if kind in ("image", "font", "text") else set()

@@ -10,6 +10,7 @@ from functools import lru_cache
 from carver.signatures import patterns
 from carver.signatures.patterns import Database, Window, guarded
 from carver.signatures.registry import GUARD_REACH, Pattern, Registry, Signature, expression
+from carver.workers.guard import entering_native_code
 
 _SWEEP_MARGIN = 1 << 13
 _DENSE = 2048  # bytes for each match, below which calling Python for each is the greater cost
@@ -17,7 +18,7 @@ _LARGE = 1 << 21  # for a smaller window, compiling any guard costs more than it
 _KEY = 4  # bytes of a magic that are enough to make a false start rare
 _WORTH_COMPILING = 1 << 18  # until this much is searched, Python's own search is done sooner
 
-Hit = tuple[int, Signature]
+Match = tuple[int, Signature]
 Ranked = tuple[int, Pattern]  # with its signature's place in the registry
 Form = Callable[[Pattern], bytes]  # what hyperscan is given for a pattern
 Found = set[tuple[int, int]]  # each header's offset and rank
@@ -37,7 +38,9 @@ class _Finder:
         """None if there are more than `most` matches to look at."""
         if (ends := self._database.ends(window, most)) is None:
             return None
-        found = set()
+        found: Found = set()
+        if not ends:
+            return found
         searched = [0] * len(self._users)
         for number, end in ends:
             done = searched[number]
@@ -83,38 +86,35 @@ def _for_text(pattern: Pattern) -> bytes:
 class Matcher:
     """Plain magics search fastest, so the guards join them only where false magics are dense."""
 
-    def __init__(self, registry: Registry, deep: bool, resources: bool) -> None:
-        places = ("anywhere", *("deep",) * deep, *("resources",) * resources)
+    def __init__(
+        self, registry: Registry, deep: bool, resources: bool, is_fast: bool = True
+    ) -> None:
+        """Without `is_fast`, neither hyperscan nor mapped files are used, which can crash."""
+        self.is_fast = is_fast
+        places = {"anywhere": True, "deep": deep, "resources": resources}
         self._signatures = registry.signatures
         self._patterns = [
             (rank, pattern)
             for rank, signature in enumerate(self._signatures)
             for pattern in signature.patterns
-            if pattern.where in places
+            if places.get(pattern.where)
         ]
         self._sweeps = [rank for rank, each in enumerate(self._signatures) if deep and each.sweep]
         self.before = _SWEEP_MARGIN if self._sweeps else 0
         self.after = max([self.before, *(pattern.reach for _, pattern in self._patterns)])
         self._deep = deep
         self._searched = 0
-        self._preview: tuple[bytes, Found] = b"", set()
         self._lock = threading.Lock()
         self._finders: dict[Form, _Finder] = {}
 
-    def is_empty(self, whole: bytes) -> bool:
-        """If it is not, `hits` is asked next, and need not search these bytes again."""
-        if found := self._find(whole):
-            self._preview = whole, found
-        return not found
-
-    def hits(self, window: Window, origin: int, start: int, end: int) -> list[Hit]:
+    def matches(self, window: Window, origin: int, start: int, end: int) -> list[Match]:
         """The headers that begin from `start` to `end`, in a window that begins at `origin`."""
-        previewed, found = self._preview
-        if not (isinstance(window, bytes) and window == previewed):
-            found = self._find(window)
+        found = self._find(window)
         for rank in self._sweeps:
             if sweep := self._signatures[rank].reader.sweep:
                 found = found | {(at, rank) for at in sweep.starts(window)}
+        if not found:
+            return []
         return [
             (origin + at, self._signatures[rank])
             for at, rank in sorted(found)
@@ -123,7 +123,10 @@ class Matcher:
 
     def _find(self, window: Window) -> Found:
         self._searched += len(window) + 4096
-        if self._searched < _WORTH_COMPILING or not (self._patterns and patterns.hyperscan()):
+        if self._searched < _WORTH_COMPILING or not (self._patterns and self.is_fast):
+            return _one_by_one(self._patterns, window)
+        entering_native_code()
+        if not patterns.hyperscan():
             return _one_by_one(self._patterns, window)
         form = _for_text if len(window) > _LARGE else _bare
         # The magics of a deep search are too short to go without guards.
@@ -134,10 +137,11 @@ class Matcher:
         return self._finder(guarded).find(window, 1 << 62) or set()
 
     def _finder(self, form: Form) -> _Finder:
-        with self._lock:
-            if form not in self._finders:
-                self._finders[form] = _Finder(self._patterns, form)
-            return self._finders[form]
+        if form not in self._finders:
+            with self._lock:
+                if form not in self._finders:
+                    self._finders[form] = _Finder(self._patterns, form)
+        return self._finders[form]
 
 
 def _for_deep(pattern: Pattern) -> bytes:

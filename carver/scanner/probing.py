@@ -24,6 +24,7 @@ class Hit(NamedTuple):
     offset: int
     result: Result
     is_own_file: bool = False
+    is_followed: bool = False  # by another hit in the same source
 
     @property
     def end(self) -> int:
@@ -53,7 +54,7 @@ def identify(
         if refusals and not candidate.magic_size:
             break  # a damaged WAV called .zik is still no raw PCM
         signature = candidate.signature
-        is_named = any([each is signature for each in named])  # noqa: C419 (a list is faster)
+        is_named = signature in named
         if candidate.fits_guard or candidate.magic_size:
             outcome = _probe_start(candidate, source, head, options, is_named)
         else:
@@ -88,7 +89,7 @@ def probe(
         return None
     except Exception as error:
         return _failure(signature, error)
-    if isinstance(result, Members) and not _is_whole(result):
+    if isinstance(result, Members) and not (_is_whole(result) or _is_cut(result, source, end)):
         return None  # its plain sounds are still found, and a false magic raises no alarm
     return Hit(signature, start, result)
 
@@ -96,6 +97,14 @@ def probe(
 def _is_whole(members: Members) -> bool:
     size = members.space.size
     return all(e.holder or not e.size or e.offset + e.size <= size for e in members.entries)
+
+
+def _is_cut(members: Members, source: Source, end: int) -> bool:
+    """Whether a table is too good to be chance, in a file that ends before its last member."""
+    entries, size = members.entries, members.space.size
+    are_named = all(entry.path and entry.path.isprintable() for entry in entries)
+    has_whole = any(entry.size and entry.offset + entry.size <= size for entry in entries)
+    return end == source.data.size and not source.depth and are_named and has_whole
 
 
 def _probe_start(

@@ -1,14 +1,15 @@
-"""Walks a range window by window, and yields its hits in order."""
+"""Walks a range window by window, and yields its matches in order."""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import starmap
 from typing import TYPE_CHECKING
 
 from carver import progress
 from carver.errors import ReadError
-from carver.scanner.matcher import Hit, Matcher
+from carver.scanner.matcher import Match, Matcher
 from carver.signatures.patterns import Window
 from carver.sources.files import DiskFile
 from carver.sources.view import View
@@ -26,7 +27,7 @@ _Job = tuple[Window, int, int, int]
 
 
 class Search:
-    """The hits from `start` to `end`. Raise `floor` to skip what lies before it.
+    """The matches from `start` to `end`. Raise `floor` to skip what lies before it.
 
     A pattern may reach on up to `limit`.
     """
@@ -39,15 +40,16 @@ class Search:
         self.floor = start
         self.failure: tuple[int, ReadError] | None = None
 
-    def hits(self, threads: int, share: float) -> Iterator[Hit]:
+    def matches(self, threads: int, share: float) -> Iterator[Match]:
         """`share` is what one byte counts for in the progress."""
-        parallel = threads > 1 and self._end - self.floor > 2 * WINDOW
-        find = self._matcher.hits
-        jobs = self._windows(share)
-        for hits in _in_threads(find, jobs, threads) if parallel else (find(*job) for job in jobs):
-            for hit in hits:
-                if hit[0] >= self.floor:
-                    yield hit
+        if threads > 1 and self._end - self.floor > 2 * WINDOW:
+            lists = _in_threads(self._matcher.matches, self._windows(share), threads)
+        else:
+            lists = starmap(self._matcher.matches, self._windows(share))
+        for matches in lists:
+            for match in matches:
+                if match[0] >= self.floor:
+                    yield match
 
     def _windows(self, share: float) -> Iterator[_Job]:
         position, bad = self.floor, 0
@@ -65,11 +67,17 @@ class Search:
                 yield window, origin, start, end
             progress.advance((end - position) * share)
             position = end
-        progress.advance((self._end - position) * share)
+        if position < self._end:
+            progress.advance((self._end - position) * share)
 
     def _window(self, offset: int, size: int) -> Window:
         store = self._data.store
-        if size >= _SMALLEST_MAPPED and may_die() and isinstance(store, DiskFile):
+        if (
+            size >= _SMALLEST_MAPPED
+            and self._matcher.is_fast
+            and may_die()
+            and isinstance(store, DiskFile)
+        ):
             mapped = store.map(self._data.start + offset, size)
             if mapped is not None:
                 return mapped
@@ -77,12 +85,12 @@ class Search:
 
 
 def _in_threads(
-    find: Callable[..., list[Hit]], jobs: Iterator[_Job], threads: int
-) -> Iterator[list[Hit]]:
+    find: Callable[..., list[Match]], jobs: Iterator[_Job], threads: int
+) -> Iterator[list[Match]]:
     from concurrent.futures import ThreadPoolExecutor
 
     threads = min(threads, _MOST_THREADS)
-    running: deque[Future[list[Hit]]] = deque()
+    running: deque[Future[list[Match]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for job in jobs:
             running.append(pool.submit(find, *job))

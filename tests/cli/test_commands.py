@@ -128,10 +128,10 @@ def test_raw_takes_every_codec(install, codec):
 
 
 @pytest.mark.parametrize("packed", [False, True])
-def test_scan_loads_kernels_only_to_expand_a_member(install, packed):
+def test_scan_loads_no_kernel_in_its_own_process(install, packed):
     install.add({"a.pbo": archives.pbo({"a.apc": APC}, {}, packed=["a.apc"] * packed)})
     tell = "import atexit, sys; atexit.register(lambda: print('llvmlite' in sys.modules))"
-    assert cli("scan", EXAMPLE, install.path, before=tell).stdout.endswith(f"{packed}\n")
+    assert cli("scan", EXAMPLE, install.path, before=tell).stdout.endswith("False\n")
 
 
 @pytest.mark.parametrize("style", ["table", "json", "csv"])

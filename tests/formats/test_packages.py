@@ -76,7 +76,7 @@ def test_what_the_usual_programs_make(install, tmp_path, program, style):
     assert (sound.member.endswith(name), install.carved()) == (True, [WAV])
 
 
-def test_a_solid_stream_is_expanded_once_for_all_its_members(install, monkeypatch):
+def test_a_solid_stream_is_expanded_once_for_all_its_members(install, in_process, monkeypatch):
     passes, drain = [], streams._drain
     monkeypatch.setattr(streams, "_drain", lambda *given: passes.append(1) or drain(*given))
     members = {f"{n}.wav": sounds.wav(noise(40_000, n)) for n in range(300)}
@@ -107,7 +107,7 @@ def test_extract_saves_the_start_of_a_member_that_breaks_midway(install):
     assert len(saved) > 500_000 and big[44:].startswith(saved)
 
 
-def test_extract_inflates_a_wav_once(install, monkeypatch):
+def test_extract_inflates_a_wav_once(install, in_process, monkeypatch):
     inflated, expand = [], Inflater.expand
     monkeypatch.setattr(Inflater, "expand", lambda s, n: inflated.append(n) or expand(s, n))
     data = archives.zip_of({"a.wav": sounds.wav(noise(600_000))}, zipfile.ZIP_DEFLATED)

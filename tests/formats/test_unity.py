@@ -98,7 +98,7 @@ def test_a_bank_in_a_text_asset_nests(install):
     assert result.outputs == ("a.assets/Master.bytes/click.wav",)
 
 
-def test_the_blocks_of_textures_are_not_expanded(install, monkeypatch):
+def test_the_blocks_of_textures_are_not_expanded(install, in_process, monkeypatch):
     calls, expand = [], cramjam.lz4.decompress_block_into
     monkeypatch.setattr(
         cramjam.lz4, "decompress_block_into", lambda *given: calls.append(1) or expand(*given)

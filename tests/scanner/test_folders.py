@@ -7,7 +7,7 @@ import os
 import pytest
 
 import carver
-from carver.scanner import search, survey
+from carver.scanner import search
 from carver.sources import files
 from tests.builders import sounds
 from tests.builders.payloads import noise
@@ -121,20 +121,20 @@ DiskFile.map = shrinking
     assert result.stderr.count("error:") == 1
 
 
-def test_where_mapping_fails_the_file_is_read(install, monkeypatch):
+def test_where_mapping_fails_the_file_is_read(install, in_process, monkeypatch):
     refused = []
 
     def refusing(*arguments, **options):
         refused.append(arguments)
         raise OSError(errno.ENODEV, "No such device")
 
-    monkeypatch.setattr(search, "may_die", lambda: True)
     monkeypatch.setattr(mmap, "mmap", refusing)
     assert len(install.sounds({"blob": bytes(1 << 20) + APC})) == 1
     assert refused
 
 
-def test_a_scratch_costs_only_its_own_window(install, monkeypatch):
+def test_a_scratch_costs_only_its_own_window(install, in_process, monkeypatch):
+    monkeypatch.setattr(search, "may_die", lambda: False)  # so that it is read, and not mapped
     read, scratch = files._read_at, search.WINDOW + 99_999
 
     def scratched(descriptor, size, offset):
@@ -144,7 +144,6 @@ def test_a_scratch_costs_only_its_own_window(install, monkeypatch):
 
     monkeypatch.setattr(files, "_read_at", scratched)
     result = install.scan({"blob": b"x" + APC + bytes(2 * search.WINDOW) + APC}, jobs=1)
-    assert 2 * search.WINDOW < survey._TASK  # so that it is read in this process
     assert (len(result.sounds), len(result.problems)) == (2, 1)
     assert "Input/output error" in messages(result)
 

@@ -1,21 +1,20 @@
 """The scanner's five rules."""
 
 import io
+import pickle
 import tracemalloc
 
 import pytest
 
 import carver
+from carver.formats import valve
 from carver.formats.cryo import apc as apc_format
-from carver.model import decodable_of
-from carver.parsing.reader import Reader
-from carver.parsing.slim import Slim
-from carver.scanner import matcher, search, survey
+from carver.scanner import matcher, rounds, search
 from carver.signatures import loading
 from carver.signatures.entries import read_signatures
 from carver.signatures.registry import Registry
 from carver.workers import pool
-from tests.builders import archives, others, sounds
+from tests.builders import archives, engines, others, sounds
 from tests.builders.payloads import ima_blocks, noise, psx_frames
 from tests.builders.specimens import specimens
 from tests.support import EXAMPLE, PROJECT, messages, outputs_in
@@ -115,13 +114,13 @@ def test_a_stream_cut_short_is_written_as_far_as_it_goes(install):
 
 
 def test_a_bug_in_a_parser_is_one_problem(install, monkeypatch):
-    monkeypatch.setattr(apc_format, "parse", Reader(lambda *_: 1 // 0))
+    monkeypatch.setattr(apc_format, "read_header", lambda *_: 1 // 0)
     result = install.scan({"blob": b"x" + APC + WSS})
     assert [sound.format for sound in result.sounds] == ["wss"]
     assert "carver hit a bug (ZeroDivisionError" in messages(result)
 
 
-def test_each_byte_is_searched_once(install, monkeypatch):
+def test_each_byte_is_searched_once(install, in_process, monkeypatch):
     searched, find = [], matcher.Matcher._find
 
     def counting(self, window):
@@ -148,7 +147,7 @@ def test_without_its_entry_a_format_is_not_found(install, monkeypatch):
 
 @pytest.mark.parametrize("may_fork", [True, False])
 def test_the_result_does_not_depend_on_jobs(install, monkeypatch, may_fork):
-    monkeypatch.setattr(survey, "_TASK", 1 << 20)
+    monkeypatch.setattr(rounds, "_TASK", 1 << 20)
     if not may_fork:  # as on Windows and macOS
         monkeypatch.setattr(pool, "can_fork", lambda: False)
     blob = io.BytesIO()
@@ -191,7 +190,7 @@ def test_only_deep_searches_inside_a_picture(install):
 
 
 @pytest.mark.parametrize("deep", [False, True])
-def test_the_search_without_hyperscan_finds_the_same(install, monkeypatch, deep):
+def test_the_search_without_hyperscan_finds_the_same(install, in_process, monkeypatch, deep):
     pytest.importorskip("hyperscan")
     firsts = (next(iter(files.values())) for files in specimens().values())
     install.add({"blob": noise(4000) + noise(9001).join(firsts)})
@@ -201,13 +200,26 @@ def test_the_search_without_hyperscan_finds_the_same(install, monkeypatch, deep)
     assert len({sound.format for sound in fast[0].sounds}) > 25
 
 
-def test_sounds_that_are_kept_slim_give_the_same_files(install, tmp_path, monkeypatch):
+def test_a_sound_survives_its_row_and_a_pickle(install):
     for id, files in specimens().items():
         install.add({f"{id}/{name}": data for name, data in files.items()})
-    usual = carver.extract(install.path, tmp_path / "usual")
-    monkeypatch.setattr(survey, "_MANY", 0)
-    slim = install.extract()
-    assert (slim.sounds, slim.problems) == (usual.sounds, usual.problems)
-    assert outputs_in(install.out) == outputs_in(tmp_path / "usual")
-    kept = [sound for sound in slim.sounds if isinstance(decodable_of(sound), Slim)]
-    assert len(kept) > 20 and len(kept[0].decode()) == kept[0].frames
+    found = [sound for sound in install.scan().sounds if sound.channels]
+    assert len(found) > 80
+    for sound in found:
+        copy = pickle.loads(pickle.dumps(sound))
+        assert copy == sound and hash(copy) == hash(sound)
+        assert (copy.decode() == sound.decode()).all() and len(copy.decode()) == sound.frames
+
+
+def test_an_index_is_parsed_once_whichever_file_comes_first(install, in_process, monkeypatch):
+    calls, tree = [], valve._tree
+    monkeypatch.setattr(valve, "_tree", lambda data: calls.append(1) or tree(data))
+    monkeypatch.setattr(rounds, "_TASK", 1)  # each file is a task of its own
+    assert len(install.sounds(engines.vpk({"a.apc": APC, "b.wss": WSS}, split=True))) == 2
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize("tail", [bytes(24), bytes(2000), b"saved by an editor"])
+def test_a_lone_sound_keeps_its_name_with_a_little_after_it(install, tail):
+    [sound] = install.sounds({"thunder": sounds.wav(noise(400)) + tail})
+    assert (sound.name, sound.frames) == ("thunder", 200)

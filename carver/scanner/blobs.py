@@ -10,7 +10,7 @@ from carver.parsing.audio import Audio
 from carver.parsing.checks import MOST_ENTRIES
 from carver.parsing.context import Options
 from carver.problems import Code, Remark, remark_of
-from carver.scanner.matcher import matcher_for
+from carver.scanner.matcher import Matcher
 from carver.scanner.probing import Hit, probe
 from carver.scanner.search import Search
 from carver.signatures.registry import HEAD, Registry, Signature
@@ -27,29 +27,27 @@ class Fault(NamedTuple):
     remark: Remark
 
 
-class Blob(NamedTuple):
-    """A source that is searched, and how."""
+class BlobSearch:
+    def __init__(self, registry: Registry, options: Options, matcher: Matcher) -> None:
+        self._registry = registry
+        self._options = options
+        self._matcher = matcher
+        self.threads = 1
 
-    source: Source
-    registry: Registry
-    options: Options
-    threads: int
-    identified: bool  # the patterns have been tried at its first byte
-    shut: Collection[str] = ()  # formats not to open here
-    sweep: bool = True
-
-    def findings(self, start: int, end: int, pending: Hit | None = None) -> Iterator[Hit | Fault]:
+    def hits(
+        self, source: Source, start: int, end: int, pending: Hit | None, shut: Collection[str]
+    ) -> Iterator[Hit | Fault]:
         """`pending` is a hit at `start`. The next one may still cut it short."""
-        source = self.source
         share = source.disk_size / max(source.data.size, 1)
-        floor = self._floor_after(pending, end) if pending else start
-        progress.advance((min(floor, end) - start) * share)
-        search = self._search(floor, end, end)
+        floor = self._floor_after(source, pending, end, shut) if pending else start
+        if floor > start:
+            progress.advance((min(floor, end) - start) * share)
+        search = Search(self._matcher, source.data, floor, end, end)
         accepted = problems = pictures_end = 0
-        for offset, signature in search.hits(self.threads, share) if floor < end else ():
+        for offset, signature in search.matches(self.threads, share):
             if signature.kind == "resource" and offset < pictures_end:
                 continue
-            outcome = self._attempt(signature, offset, end)
+            outcome = self._probe(source, signature, offset, end, shut)
             if isinstance(outcome, Remark) and (problems := problems + 1) <= _MOST_PROBLEMS:
                 yield Fault(offset, outcome)
             if not isinstance(outcome, Hit):
@@ -58,8 +56,9 @@ class Blob(NamedTuple):
                 pictures_end = outcome.end
                 yield outcome
             else:
-                yield from self._ended(pending, offset) if pending else ()
-                pending, search.floor = outcome, self._floor_after(outcome, end)
+                if pending:
+                    yield from self._ended(source, pending._replace(is_followed=True), offset)
+                pending, search.floor = outcome, self._floor_after(source, outcome, end, shut)
             if (accepted := accepted + 1) == MOST_ENTRIES:
                 yield Fault(offset, Code.TOO_MANY_SOUNDS(MOST_ENTRIES))
                 break
@@ -68,37 +67,35 @@ class Blob(NamedTuple):
             yield Fault(None, Code.TOO_MANY_PROBLEMS(more))
         if search.failure:
             yield Fault(search.failure[0], remark_of(search.failure[1]))
-        yield from self._ended(pending, end) if pending else ()
+        if pending:
+            yield from self._ended(source, pending, end)
 
-    def _search(self, start: int, stop: int, end: int) -> Search:
-        matcher = matcher_for(self.registry, self.options.deep, self.options.resources)
-        return Search(matcher, self.source.data, start, stop, end)
-
-    def _attempt(self, signature: Signature, offset: int, end: int) -> Hit | Remark | None:
-        if signature.id in self.shut or (signature.sweep and not self.sweep):
+    def _probe(
+        self, source: Source, signature: Signature, offset: int, end: int, shut: Collection[str]
+    ) -> Hit | Remark | None:
+        # The patterns have been tried at the first byte already, when the source was identified.
+        if signature.id in shut or not (offset or signature.sweep):
             return None
-        if self.identified and not offset and not signature.sweep:
-            return None
-        return probe(signature, self.source, self.options, offset, end)
+        return probe(signature, source, self._options, offset, end)
 
-    def _floor_after(self, hit: Hit, end: int) -> int:
+    def _floor_after(self, source: Source, hit: Hit, end: int, shut: Collection[str]) -> int:
         """Where the search goes on after a hit."""
         floor = max(hit.sure_end, hit.offset + 1)
         if isinstance(hit.result, Audio) and hit.result.size_may_lie and floor + 1 < end:
-            return self._swallowed(hit, floor, end) or floor
+            return self._swallowed(source, hit.offset, floor, end, shut) or floor
         return floor
 
-    def _swallowed(self, outer: Hit, stop: int, end: int) -> int | None:
+    def _swallowed(
+        self, source: Source, start: int, stop: int, end: int, shut: Collection[str]
+    ) -> int | None:
         """The first sound inside a hit, if some sound there runs on past the hit's end."""
-        if stop - outer.offset < _SMALLEST_SOUND or self.registry.fitting(
-            self.source.data.read(stop, HEAD)
-        ):
+        if stop - start < _SMALLEST_SOUND or self._registry.fitting(source.data.read(stop, HEAD)):
             return None
-        search, first = self._search(outer.offset + 1, stop, end), None
-        for offset, signature in search.hits(1, 0):
+        search, first = Search(self._matcher, source.data, start + 1, stop, end), None
+        for offset, signature in search.matches(1, 0):
             if signature.kind != "sound" or all(p.where == "deep" for p in signature.patterns):
                 continue
-            inner = self._attempt(signature, offset, end)
+            inner = self._probe(source, signature, offset, end, shut)
             if not isinstance(inner, Hit) or not isinstance(inner.result, Audio):
                 continue
             if inner.result.extent != "estimated":
@@ -108,12 +105,12 @@ class Blob(NamedTuple):
                 search.floor = max(inner.sure_end, offset + 1)
         return None
 
-    def _ended(self, hit: Hit, limit: int) -> Iterator[Hit | Fault]:
+    def _ended(self, source: Source, hit: Hit, limit: int) -> Iterator[Hit | Fault]:
         """A hit, now that the next one is known to start at `limit`."""
         if hit.end <= limit:
             yield hit
             return
-        shorter = probe(hit.signature, self.source, self.options, hit.offset, limit)
+        shorter = probe(hit.signature, source, self._options, hit.offset, limit)
         if isinstance(shorter, Remark):
             yield Fault(hit.offset, shorter)
         elif shorter:
