@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from carver.errors import CarverError
-from carver.export.plan import Item
+from carver.export.items import Item
 from carver.export.rendering import file_pieces
 from carver.model import Sound
-from carver.parsing.audio import audio_of
+from carver.results.records import audio_of
 
 _PROBLEMS = "carver-problems.txt"
 

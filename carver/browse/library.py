@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 
+from carver.decode.samples import load_kernels, load_libraries
 from carver.errors import CarverError
 from carver.export import plan
-from carver.export.plan import Item
+from carver.export.items import Item
 from carver.model import Sound, document
-from carver.parsing.audio import audio_of
-from carver.parsing.decoding import load_kernels, load_libraries
 from carver.progress import Progress
 from carver.report.html import live_page, waiting_page
 from carver.report.inventory import Inventory
+from carver.results.records import audio_of
 from carver.text import json_lines
 
 

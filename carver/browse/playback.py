@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from carver.decode.samples import Decoding, why_undecodable
 from carver.errors import DecodeError
 from carver.export import headers
 from carver.export.rendering import stored_pieces
 from carver.parsing.audio import Audio
-from carver.parsing.decoding import Decoding, why_undecodable
 from carver.sources.scattered import chain
 from carver.sources.view import View
 

@@ -15,8 +15,8 @@ from carver.browse import downloads
 from carver.browse.library import Library
 from carver.browse.playback import MEDIA_TYPES, playback_of
 from carver.errors import CarverError, ReadError, cause
-from carver.parsing.audio import audio_of
 from carver.report import html
+from carver.results.records import audio_of
 from carver.sources.files import close_files
 from carver.text import valid_unicode
 

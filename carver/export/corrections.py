@@ -2,21 +2,22 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from carver.errors import CarverError
 from carver.export.folder import OutputFolder
 from carver.export.forms import Mode, Subject
+from carver.export.items import Item, Items
 from carver.export.journal import EDITION
 from carver.export.manifest import Earlier
 from carver.export.names import safe_part
-from carver.export.plan import Item, RealFolders, identity, usable
-from carver.export.rendering import stream_of
+from carver.export.plan import RealFolders, identity, usable
 from carver.model import Sound
 from carver.parsing.checks import Empty
 from carver.parsing.context import Options, context_at
 from carver.problems import Code, has_guessed_name
+from carver.results.records import stream_of
 from carver.signatures.registry import Registry
 from carver.sources.disk import source_at
 from carver.sources.files import close_files
@@ -40,7 +41,7 @@ def unnumbered(output: str) -> str:
 
 def corrections(
     orphans: Iterable[Earlier],
-    items: Sequence[Item],
+    items: Items,
     selected: Callable[[Subject], bool],
     mode: Mode,
     has_template: bool,

@@ -5,14 +5,16 @@ from contextlib import closing
 from typing import Literal, NamedTuple, TypeAlias
 
 from carver.codecs.catalog import depth
+from carver.decode.samples import why_undecodable
 from carver.errors import CarverError, ReadError
-from carver.model import Problem, Resource, Sound, problem_of, revised, stem_of, title_of
-from carver.parsing.audio import Audio, Rewrap, audio_of, undecodable
-from carver.parsing.decoding import why_undecodable
+from carver.model import Problem, Resource, Sound, problem_of, stem_of, title_of
+from carver.parsing.audio import Audio, Rewrap, undecodable
 from carver.problems import Code
+from carver.results.records import audio_of, with_audio, with_warning
 from carver.sources.files import close_files
 from carver.text import split_extension
-from carver.workers.pool import batches, run_tasks
+from carver.workers.isolation import CRASHED
+from carver.workers.pool import batches, run_batches
 from carver.workers.process import can_fork
 
 Action: TypeAlias = Literal["wav", "flac", "copy", "wrap", "rewrap"]
@@ -76,24 +78,31 @@ def make_ready(sounds: list[Sound], jobs: int) -> list[Problem]:
         if audio.rewrap and not audio.rewrap.is_ready
     }
     tasks = list(batches(waiting.values(), lambda _: 1, max(len(waiting) // jobs, 8)))
+    if not tasks:
+        return []
     outcomes: dict[Rewrap | None, Rewrap | str | None] = {}
-    with closing(run_tasks(_ready, tasks, jobs, processes=bool(tasks) and can_fork())) as work:
-        for number, results in work:
-            outcomes.update(zip([a.rewrap for a in tasks[number]], results or (), strict=False))
+    work = run_batches(_ready, tasks, jobs, _crashed, processes=can_fork())
+    with closing(work):
+        for results in work:
+            outcomes.update(results)
     problems = []
-    for number, sound in enumerate(sounds if waiting else ()):
+    for number, sound in enumerate(sounds):
         audio = audio_of(sound)
         if isinstance(outcome := outcomes.get(audio.rewrap), str):
             audio = undecodable(audio, outcome)
-            sounds[number] = revised(sound, audio, warnings=(*sound.warnings, audio.warnings[-1]))
+            sounds[number] = with_warning(with_audio(sound, audio), audio.warnings[-1])
             remark = Code.NOT_DECODED(outcome)
             problems.append(problem_of(remark, sound.source, sound.offset, title_of(sound)))
         elif outcome:
-            sounds[number] = revised(sound, audio._replace(rewrap=outcome))
+            sounds[number] = with_audio(sound, audio._replace(rewrap=outcome))
     return problems
 
 
-def _ready(audios: Sequence[Audio]) -> Iterator[list[Rewrap | str | None]]:
+def _crashed(audio: Audio) -> dict[Rewrap | None, Rewrap | str | None]:
+    return {audio.rewrap: CRASHED}
+
+
+def _ready(audios: Sequence[Audio]) -> Iterator[dict[Rewrap | None, Rewrap | str | None]]:
     def outcome(audio: Audio) -> Rewrap | str | None:
         assert audio.rewrap
         try:
@@ -104,6 +113,6 @@ def _ready(audios: Sequence[Audio]) -> Iterator[list[Rewrap | str | None]]:
             return str(error)
 
     try:
-        yield [outcome(audio) for audio in audios]
+        yield {audio.rewrap: outcome(audio) for audio in audios}
     finally:
         close_files()

@@ -13,17 +13,16 @@ from carver.export import plan, writing
 from carver.export.corrections import Correction, corrections
 from carver.export.folder import OutputFolder
 from carver.export.forms import Mode, Subject, make_ready
+from carver.export.items import UNTRIED, Item, Items, Outcome, Outcomes
 from carver.export.journal import Record
 from carver.export.manifest import Manifest
-from carver.export.plan import MANIFEST, PAGE, Item, stamp_of
-from carver.export.rendering import stream_of
+from carver.export.plan import MANIFEST, PAGE, stamp_of
 from carver.export.repairs import repairs
 from carver.export.template import Template
-from carver.export.writing import Outcome
 from carver.model import Problem, Sound, content_of, problem_of, title_of
 from carver.problems import Code
 from carver.results.duplicates import duplicate_groups
-from carver.scanner.survey import Survey
+from carver.results.records import Survey, stream_of
 from carver.sources.view import Absent
 from carver.text import byte_size, counted, valid_unicode
 
@@ -54,6 +53,10 @@ def export(
         return _Job(survey, selected, folder, settings).run()
 
 
+def _is_present(item: Item) -> bool:
+    return item.subject.offset is not None or not isinstance(stream_of(item.subject).store, Absent)
+
+
 class _Job:
     def __init__(
         self,
@@ -68,19 +71,19 @@ class _Job:
         self._settings = settings
         self._manifest = Manifest(folder, "resources" if settings.mode == "unpack" else "sounds")
         self._problems = list(survey.problems)
-        self._outcomes: dict[str, Outcome] = {}
+        self._outcomes = Outcomes()
         self._corrections: list[Correction] = []
 
     def run(self) -> Done:
         folder, settings, items = self._folder, self._settings, self._plan()
         # The scan has reported a missing file already.
-        present = [i for i in items if not isinstance(stream_of(i.subject).store, Absent)]
-        waiting = [item for item in present if not self._is_done(item)]
+        present = items.where(_is_present)
+        waiting = present.where(lambda item: not self._is_done(item))
         skipped = len(present) - len(waiting)
         originals = self._originals(present) if settings.dedupe else {}
-        self._write([item for item in waiting if item.id not in originals])
+        self._write(waiting.where(lambda item: item.id not in originals) if originals else waiting)
         outputs = (*(self._output(item, originals.get(item.id, item)) for item in items),)
-        written = sum(outcome.written for outcome in self._outcomes.values()) - skipped
+        written = self._outcomes.written - skipped
         self._retire(items, outputs)
 
         def done() -> Done:
@@ -96,7 +99,7 @@ class _Job:
         )
         return done()
 
-    def _plan(self) -> list[Item]:
+    def _plan(self) -> Items:
         survey, settings, folder = self._survey, self._settings, self._folder
         if settings.mode in ("auto", "wav", "flac"):
             self._problems += make_ready(survey.sounds, settings.jobs)
@@ -110,9 +113,9 @@ class _Job:
             self._inherit(items, owners)
         self._share(items, owners)
         plan.settle(items, {key: path for path, key in owners.items()}, folder.blocks)
-        return [item for item in items if self._selected(item.subject)]
+        return items.where(lambda item: self._selected(item.subject))
 
-    def _inherit(self, items: list[Item], owners: dict[str, str]) -> None:
+    def _inherit(self, items: Items, owners: dict[str, str]) -> None:
         """Hand on the paths of earlier entries that nothing in this run is known as."""
         folder, settings, ids = self._folder, self._settings, {item.id for item in items}
         orphans = [old for old in self._manifest.entries if old.id not in ids and old.output]
@@ -143,7 +146,7 @@ class _Job:
             for correction in self._corrections:
                 owners.pop(str(correction.old.output), None)
 
-    def _share(self, items: list[Item], owners: dict[str, str]) -> None:
+    def _share(self, items: Items, owners: dict[str, str]) -> None:
         """`extract` and `unpack` write some files alike. In one folder, one file serves both."""
         if not (others := self._manifest.other_ids):
             return
@@ -158,7 +161,7 @@ class _Job:
                     owners[item.output] = item.id
         self._attempt("", lambda: self._folder.journal.adopt(records))
 
-    def _retire(self, items: list[Item], outputs: Sequence[str | None]) -> None:
+    def _retire(self, items: Items, outputs: Sequence[str | None]) -> None:
         """Remove a wrong file once all that corrects it is written."""
         if not self._corrections:
             return
@@ -182,10 +185,10 @@ class _Job:
         record = self._folder.own_record(item.output)
         if not record or record.stamp != stamp_of(item, self._survey.registry):
             return False
-        self._outcomes[item.id] = Outcome(True, record.damage)
+        self._outcomes.note(item, Outcome(True, record.damage))
         return True
 
-    def _originals(self, items: Sequence[Item]) -> dict[str, Item]:
+    def _originals(self, items: Items) -> dict[str, Item]:
         """For each copy that has no file of its own yet, the first sound like it."""
         stored = self._settings.mode in ("carve", "bare")
         sounds = [item.subject for item in items if isinstance(item.subject, Sound)]
@@ -193,10 +196,10 @@ class _Job:
             items[number].id: items[first]
             for first, *copies in duplicate_groups(sounds, self._settings.jobs, stored=stored)
             for number in copies
-            if items[number].id not in self._outcomes
+            if self._outcomes.of(items[number]) is UNTRIED
         }
 
-    def _write(self, items: list[Item]) -> None:
+    def _write(self, items: Items) -> None:
         needed = sum(item.size + _CLUSTER // 2 for item in items)
         try:
             if needed > (free := self._folder.free_space()):
@@ -211,7 +214,7 @@ class _Job:
             self._problems.append(problem_of(Code.WRITING_STOPPED(cause(error)), self._shown("")))
 
     def _output(self, item: Item, original: Item) -> str | None:
-        written, fault, is_broken = self._outcomes.get(original.id, Outcome(False, None))
+        written, fault, is_broken = self._outcomes.of(original)
         if fault and original is item:
             subject = item.subject
             remark = Code.WRITING_FAULT(title_of(subject), fault)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from carver.errors import UsageError
 from carver.export.folder import OutputFolder
-from carver.export.plan import MANIFEST, Item
+from carver.export.items import Items
+from carver.export.plan import MANIFEST
 from carver.model import SCHEMA, Problem
 from carver.text import json_lines
 
@@ -60,7 +61,7 @@ class Manifest:
 
     def write(
         self,
-        items: Sequence[Item],
+        items: Items,
         outputs: Sequence[str | None],
         problems: Iterable[Problem],
         scanned: Collection[str],
@@ -78,10 +79,11 @@ class Manifest:
         }
         self._folder.write_text(MANIFEST, json_lines(document), self._is_own)
 
-    def _merged(self, items: Sequence[Item], outputs: Sequence[str | None]) -> Iterator[Entry]:
+    def _merged(self, items: Items, outputs: Sequence[str | None]) -> Iterator[Entry]:
         def entry(number: int) -> Entry:
-            values = items[number].subject.to_json()
-            values["output"], values["id"] = outputs[number], items[number].id
+            item = items[number]
+            values = item.subject.to_json()
+            values["output"], values["id"] = outputs[number], item.id
             return values
 
         if not self.entries:

@@ -11,8 +11,9 @@ from carver import progress
 from carver.errors import CarverError
 from carver.export.corrections import unnumbered
 from carver.export.folder import OutputFolder
+from carver.export.items import Item
 from carver.export.manifest import Earlier
-from carver.export.plan import Item, usable
+from carver.export.plan import usable
 from carver.export.rendering import render_subject
 from carver.sources.disk import is_same
 from carver.sources.files import close_files

@@ -4,15 +4,15 @@ import hashlib
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import NamedTuple
 
 from carver.codecs.catalog import CODECS, depth
-from carver.export.forms import Action, Mode, Subject, form_of, shortfall
+from carver.export.forms import Mode, Subject, form_of, shortfall
+from carver.export.items import Item, Items
 from carver.export.names import Namer, folded, is_safe, safe_folder, safe_part
-from carver.export.rendering import stream_of
 from carver.export.template import Template
-from carver.model import Resource, Sound, place_of, revised, stem_of
-from carver.parsing.audio import audio_of
+from carver.model import Resource, Sound, place_of, stem_of
+from carver.problems import FormWarning
+from carver.results.records import audio_of, stream_of, with_warning
 from carver.signatures.registry import Registry
 
 MANIFEST, PAGE, WORK = "manifest.json", "index.html", ".carver"
@@ -21,25 +21,12 @@ _DEEPEST = 64  # `safe_folder` makes no path deeper
 Blocked = Callable[[str, bool], bool]  # (path, as a folder) -> something on disk is in the way
 
 
-class Item(NamedTuple):
-    subject: Subject
-    id: str  # the same on every run for this subject in this form
-    output: str
-    # The fields of its `Form`, kept flat to save an object for each sound.
-    action: Action
-    extension: str
-    size: int
-
-    @property
-    def decodes(self) -> bool:
-        return self.action in ("wav", "flac")
-
-
-def drafts(subjects: Iterable[Subject], mode: Mode, template: Template | None) -> list[Item]:
+def drafts(subjects: Iterable[Subject], mode: Mode, template: Template | None) -> Items:
     """Each with the path that it would have if nothing else wanted that."""
     real = RealFolders()
+    first_at: dict[str, int] = {}  # two items can only have one id if they want one path
     counts: dict[str, int] = {}
-    items = []
+    items = Items()
     for subject in subjects:
         form = form_of(subject, mode)
         parts, stem = place_of(subject), stem_of(subject)
@@ -47,21 +34,24 @@ def drafts(subjects: Iterable[Subject], mode: Mode, template: Template | None) -
             stem = stem.removesuffix(form.extension)
         else:
             if warning := shortfall(audio_of(subject), mode, form):
-                subject = revised(subject, audio_of(subject), warnings=(*subject.warnings, warning))
+                subject = with_warning(subject, FormWarning(warning))
             if template:
                 parts, stem = template.path(subject, form.extension)
         place = "/".join((*safe_folder(parts), safe_part(stem, form.extension) + form.extension))
         action = "unpack" if mode == "unpack" else form.action
         key = identity(real.resolve(subject.source), subject.member, place, action)
-        if repeats := counts.get(key, 0):
-            counts[key], key = repeats + 1, _hash(f"{key} {repeats}")
+        if place in first_at:
+            counts.setdefault(items[first_at[place]].id, 1)
+            repeats = counts.get(key, 0)
+            counts[key] = repeats + 1
+            key = _hash(f"{key} {repeats}") if repeats else key
         else:
-            counts[key] = 1
-        items.append(Item(subject, key, place, *form))
+            first_at[place] = len(items)
+        items.add(subject, key, place, form)
     return _parts_apart(items) if mode == "unpack" else items
 
 
-def _parts_apart(items: list[Item]) -> list[Item]:
+def _parts_apart(items: Items) -> Items:
     """A member keeps its own name, so what is carved from it needs a folder of another."""
     files = {folded(item.output) for item in items}
 
@@ -71,14 +61,14 @@ def _parts_apart(items: list[Item]) -> list[Item]:
         path = (apart(above) if slash else "") + slash + name
         return f"{path}~parts" if folded(folder) in files else path
 
-    for number, item in enumerate(items):
+    for item in items:
         above, slash, name = item.output.rpartition("/")
         if slash and apart(above) != above:
-            items[number] = item._replace(output=f"{apart(above)}/{name}")
+            items.move(item, f"{apart(above)}/{name}")
     return items
 
 
-def settle(items: list[Item], earlier: Mapping[str, str], blocked: Blocked) -> None:
+def settle(items: Items, earlier: Mapping[str, str], blocked: Blocked) -> None:
     """Give `items` distinct paths. `earlier` has those that earlier runs gave out, by id."""
     namer = Namer(blocked)
     earlier = usable(earlier, blocked)
@@ -89,13 +79,13 @@ def settle(items: list[Item], earlier: Mapping[str, str], blocked: Blocked) -> N
         above: namer.folder(above.split("/") if above else ())
         for above in dict.fromkeys(item.output.rpartition("/")[0] for item in items)
     }
-    for number, item in enumerate(items):
+    for item in items:
         if not (output := earlier.get(item.id)):
             above, _, name = item.output.rpartition("/")
             extension = item.extension
             output = namer.file(folders[above] + name.removesuffix(extension), extension)
         if output != item.output:
-            items[number] = item._replace(output=output)
+            items.move(item, output)
 
 
 def identity(real_source: str, member: str | None, place: str, action: str) -> str:

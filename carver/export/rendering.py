@@ -9,12 +9,13 @@ from collections.abc import Iterable, Iterator
 
 from carver import progress
 from carver.codecs.catalog import depth, unit_size
+from carver.decode.samples import Decoding
 from carver.errors import DecodeError
 from carver.export import headers
 from carver.export.forms import WAV_WIDTHS, Action, Subject
 from carver.model import Resource, Samples, content_of, stem_of
-from carver.parsing.audio import Audio, audio_of
-from carver.parsing.decoding import Decoding
+from carver.parsing.audio import Audio
+from carver.results.records import audio_of
 from carver.sources.compressed import Compressed
 from carver.sources.view import View
 from carver.text import counted
@@ -23,12 +24,6 @@ _CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
 _BAD_CHECKSUM = "is damaged: its checksum in the archive is wrong; get a fresh copy"
 
 Rendered = tuple[os.stat_result, str | None]  # the file, and the damage that was met
-
-
-def stream_of(subject: Subject) -> View:
-    held = content_of(subject) if isinstance(subject, Resource) else audio_of(subject)
-    stream: View = held.stream
-    return stream
 
 
 def render_subject(subject: Subject, action: Action, path: str, source: str) -> Rendered:

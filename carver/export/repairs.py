@@ -1,21 +1,22 @@
 """Finds the files that came from a damaged input, once a whole copy has taken its place."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from carver.export.corrections import Correction, is_usual_path, possible_actions, unnumbered
 from carver.export.folder import OutputFolder
 from carver.export.forms import Mode, Subject
+from carver.export.items import Item, Items
 from carver.export.manifest import Earlier
-from carver.export.plan import Item, RealFolders, identity, usable
+from carver.export.plan import RealFolders, identity, usable
 from carver.model import Sound
 from carver.problems import Code
 
 
 def repairs(
     orphans: Iterable[Earlier],
-    items: Sequence[Item],
+    items: Items,
     selected: Callable[[Subject], bool],
     mode: Mode,
     has_template: bool,

@@ -5,20 +5,13 @@ import string
 from typing import Any
 
 from carver.errors import UsageError
-from carver.model import Sound, place_of, stem_of
+from carver.model import NUMBER_TAGS, TEXT_TAGS, Sound, place_of, stem_of
 
 _KEYS = (
     *("source", "member", "name", "format", "codec", "offset", "size", "channels"),
     *("sample_rate", "frames", "duration", "extent"),
 )
-_TAGS = (
-    *("label", "subtitle", "location", "dialog", "platform", "level", "instance", "index"),
-    *("ticks", "track", "prefix", "loop_start", "loop_end", "language", "title", "id"),
-)
-_NUMBERS = (
-    *("offset", "size", "channels", "sample_rate", "frames", "level", "instance", "index"),
-    *("ticks", "track", "loop_start", "loop_end"),
-)
+_NUMBERS = ("offset", "size", "channels", "sample_rate", "frames", *NUMBER_TAGS)
 _PATHS = ("folder", "source", "member", "prefix")
 _TAG = re.compile(r"tags\.(\w+)|tags\[(\w+)\]")
 _SEPARATOR = re.compile(r"[/\\]")
@@ -57,7 +50,7 @@ class Template:
 def _checked(key: str, spec: str, conversion: str | None) -> str:
     if match := _TAG.fullmatch(key):
         key = match[1] or match[2]
-    known = (*_KEYS, "folder", *_TAGS)
+    known = (*_KEYS, "folder", *TEXT_TAGS, *NUMBER_TAGS)
     if key not in known:
         raise UsageError(f"the name template has no key {{{key}}}; use {', '.join(known)}")
     example: Any = 0 if key in _NUMBERS else 0.0 if key == "duration" else ""

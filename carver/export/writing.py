@@ -5,21 +5,24 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from carver import progress
+from carver.decode.samples import load_kernels, needs_library
 from carver.errors import DamagedError, cause
 from carver.export.folder import FOREIGN, OutputFolder
+from carver.export.items import Item, Items, Outcome, Outcomes
 from carver.export.journal import Record
-from carver.export.plan import Item, stamp_of
-from carver.export.rendering import render_subject, stream_of
+from carver.export.plan import stamp_of
+from carver.export.rendering import render_subject
 from carver.model import Sound
-from carver.parsing.audio import audio_of
-from carver.parsing.decoding import load_kernels, needs_library
+from carver.parsing.audio import Audio, Rewrap
+from carver.results.records import audio_of, stream_of
 from carver.signatures.registry import Registry
 from carver.sources.files import close_files, require_unchanged
-from carver.workers.pool import batches, run_tasks
+from carver.workers.isolation import CRASHED
+from carver.workers.pool import batches, run_batches
 from carver.workers.process import can_fork
 
 _FILE_COST = 1 << 16  # writing this many bytes takes as long as making one file
@@ -28,15 +31,6 @@ _MANY = 500  # with fewer files the time goes to kernels and writes, which threa
 _ROUND = 5_000  # a forked worker copies each sound that it touches, so it is then replaced
 _MOST_PROCESSES = 8
 _DISK_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
-
-
-class Outcome(NamedTuple):
-    written: bool
-    fault: str | None
-    is_broken: bool = False  # the member around it does not expand
-
-
-_WHOLE = Outcome(True, None)
 
 
 class _Rendered(NamedTuple):
@@ -49,25 +43,24 @@ class _Rendered(NamedTuple):
 
 
 class _Render(NamedTuple):
-    items: Sequence[Item]
     temporary: str
     registry: Registry
 
-    def run(self, numbers: range) -> Iterator[list[_Rendered]]:
+    def run(self, batch: list[tuple[int, Item]]) -> Iterator[list[_Rendered]]:
         # Creating files in one folder from two workers would make them wait for each other.
-        folder = os.path.join(self.temporary, str(numbers[0]), "")
+        folder = os.path.join(self.temporary, str(batch[0][0]), "")
         rendered = []
         try:
-            for number in numbers:
-                rendered.append(self._one(number, folder, is_first=number == numbers[0]))
+            for number, item in batch:
+                rendered.append(self._one(number, item, folder, is_first=number == batch[0][0]))
                 if rendered[-1].disk_full:
                     break
         finally:
             close_files()
         yield rendered
 
-    def _one(self, number: int, folder: str, is_first: bool) -> _Rendered:
-        item, path = self.items[number], f"{folder}{number}.part"
+    def _one(self, number: int, item: Item, folder: str, is_first: bool) -> _Rendered:
+        path = f"{folder}{number}.part"
         try:
             if is_first:
                 with contextlib.suppress(FileExistsError):
@@ -86,58 +79,62 @@ class _Render(NamedTuple):
 
 
 def write(
-    items: Sequence[Item],
+    items: Items,
     folder: OutputFolder,
     registry: Registry,
     jobs: int,
-    outcomes: dict[str, Outcome],
+    outcomes: Outcomes,
 ) -> None:
-    """Write `items`, and note in `outcomes` how each id fared."""
+    """Write `items`, and note in `outcomes` how each fared."""
 
-    def cost(number: int) -> int:
-        return items[number].size + _FILE_COST
+    decoded: dict[str, Audio] = {}
+    rewraps: dict[type, Rewrap] = {}
+    solids: dict[int, Hashable] = {}
+    is_packed = False
+    for number, item in enumerate(items):
+        subject = item.subject
+        if isinstance(subject, Sound) and item.decodes and subject.codec not in decoded:
+            decoded[str(subject.codec)] = audio_of(subject)
+        elif isinstance(subject, Sound) and item.action == "rewrap":
+            rewrap = audio_of(subject).rewrap
+            assert rewrap
+            rewraps[type(rewrap)] = rewrap
+        if subject.offset is None and (store := stream_of(subject).store).is_packed:
+            is_packed, solids[number] = True, store.solid
 
-    def bond(number: int) -> Hashable:
-        """One worker takes all that lies in a solid stream, so that it expands once."""
-        return stream_of(items[number].subject).store.solid
+    def cost(numbered: tuple[int, Item]) -> int:
+        return numbered[1].size + _FILE_COST
 
-    numbers = range(len(items))
-    task_cost = min(_TASK, sum(map(cost, numbers)) // (4 * jobs))
-    decoded = {
-        item.subject.codec: audio_of(item.subject)
-        for item in items
-        if item.decodes and isinstance(item.subject, Sound)
-    }.values()
-    is_native = any(map(needs_library, decoded))
+    task_cost = min(_TASK, sum(map(cost, enumerate(items))) // (4 * jobs))
+    # One worker takes all that lies in a solid stream, in case that has to be expanded again.
+    tasks = batches(enumerate(items), cost, task_cost, lambda numbered: solids.get(numbered[0]))
+    is_native = any(map(needs_library, decoded.values()))
+    render = _Render(folder.temporary, registry)
     with progress.stage("Writing", sum(item.size for item in items)):
-        load_kernels(decoded)
-        _load_rewrapping(items)
-        tasks = [range(run[0], run[-1] + 1) for run in batches(numbers, cost, task_cost, bond)]
+        load_kernels(decoded.values())
+        for rewrap in rewraps.values():
+            rewrap.load()
         for some in batches(tasks, len, _ROUND):
-            # Forked workers share the loaded kernels; started ones would each load their own.
-            is_many = jobs > 1 and len(items) - some[0][0] >= _MANY
-            forking = (is_many or is_native) and can_fork()
-            workers = min(jobs, _MOST_PROCESSES) if forking else jobs
-            render = _Render(items, folder.temporary, registry)
-            with contextlib.closing(
-                run_tasks(render.run, some, workers, processes=forking)
-            ) as work:
-                for _, rendered in work:
-                    _commit(rendered or [], items, folder, outcomes)
+            # Forked workers share the loaded kernels; started ones each have to load their own.
+            # But a decompressor may crash, so it runs in a worker either way.
+            is_many = jobs > 1 and len(items) - some[0][0][0] >= _MANY
+            in_processes = is_packed or ((is_many or is_native) and can_fork())
+            workers = min(jobs, _MOST_PROCESSES) if in_processes else jobs
+            work = run_batches(render.run, some, workers, _crashed, processes=in_processes)
+            with contextlib.closing(work):
+                for rendered in work:
+                    _commit(rendered, items, folder, outcomes)
 
 
-def _load_rewrapping(items: Sequence[Item]) -> None:
-    sounds = (i.subject for i in items if i.action == "rewrap")
-    rewraps = (audio_of(each).rewrap for each in sounds if isinstance(each, Sound))
-    for rewrap in {type(each): each for each in rewraps if each}.values():
-        rewrap.load()
+def _crashed(numbered: tuple[int, Item]) -> list[_Rendered]:
+    return [_Rendered(numbered[0], None, "", f"is not written: {CRASHED}")]
 
 
 def _commit(
     rendered: list[_Rendered],
-    items: Sequence[Item],
+    items: Items,
     folder: OutputFolder,
-    outcomes: dict[str, Outcome],
+    outcomes: Outcomes,
 ) -> None:
     ready = []
     for each in rendered:
@@ -151,14 +148,14 @@ def _commit(
         if temporary:
             ready.append((item, temporary, each))
         else:
-            outcomes[item.id] = Outcome(False, fault, each.is_broken)
+            outcomes.note(item, Outcome(False, fault, each.is_broken))
     folder.journal.add(each.line for _, _, each in ready)
     for item, temporary, each in ready:
         try:
             folder.put(temporary, item.output)
         except OSError as error:
-            outcomes[item.id] = Outcome(False, f"is not written to {item.output}: {cause(error)}")
+            outcomes.note(item, Outcome(False, f"is not written to {item.output}: {cause(error)}"))
         else:
-            outcomes[item.id] = Outcome(True, each.fault) if each.fault else _WHOLE
+            outcomes.note(item, Outcome(True, each.fault))
     if rendered and rendered[-1].disk_full:
         raise OSError(errno.ENOSPC, "the disk is full")
