@@ -1,18 +1,13 @@
 """What an install holds besides sound, and which of its bytes nothing explains."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
-from carver.errors import ReadError
 from carver.model import KINDS, Problem, is_carved, like_problems
 from carver.problems import cause_of
+from carver.results.records import Survey
 from carver.scanner.findings import Unexplained
-from carver.scanner.survey import Survey
-from carver.sources.files import close_files
-from carver.sources.view import View
 from carver.text import valid_unicode
 
 Row = dict[str, Any]
@@ -46,23 +41,11 @@ def unexplained(unknowns: Sequence[Unexplained]) -> list[Row]:
     """The largest, each with a hint at what it may be."""
     rows = []
     for each in sorted(unknowns, key=lambda each: -each.size)[:_MOST_UNEXPLAINED]:
-        with suppress(ReadError):
-            entropy = _entropy(each.largest_run)
-            hint = "padding" if entropy < 0.5 else "plain" if entropy < 7.8 else "compressed"
-            place = {"source": valid_unicode(each.file), "member": each.member}
-            rows.append({**place, "bytes": each.size, "entropy": round(entropy, 2), "hint": hint})
-    close_files()
+        entropy = each.entropy
+        hint = "padding" if entropy < 0.5 else "plain" if entropy < 7.8 else "compressed"
+        place = {"source": valid_unicode(each.file), "member": each.member}
+        rows.append({**place, "bytes": each.size, "entropy": round(entropy, 2), "hint": hint})
     return rows
-
-
-def _entropy(data: View) -> float:
-    """Bits a byte, from samples all along it."""
-    # Reaching the far end of compressed data would mean expanding all of it.
-    step = _SAMPLE if data.store.is_packed else max(data.size // _SAMPLES, _SAMPLE)
-    counts = Counter(b"".join(data.read(n * step, _SAMPLE) for n in range(_SAMPLES)))
-    total = counts.total()
-    entropy = sum(count / total * math.log2(total / count) for count in counts.values())
-    return min(entropy + (len(counts) - 1) / (2 * total * math.log(2)), 8)  # few samples read low
 
 
 def not_opened(problems: Sequence[Problem]) -> list[Row]:

@@ -10,11 +10,11 @@ from typing import Any
 
 import jinja2
 
+from carver.decode.samples import why_undecodable
 from carver.model import stem_of
-from carver.parsing.audio import audio_of
-from carver.parsing.decoding import why_undecodable
 from carver.report import summary
 from carver.report.inventory import Inventory, Spans, folder_of, setting_of
+from carver.results.records import audio_of
 from carver.sources.view import uncovered
 from carver.text import byte_size, clock, printable, valid_unicode
 
@@ -31,7 +31,9 @@ def page_of(
     if waveforms:
         from carver.report import waveforms as drawing
 
-        outlines = drawing.outlines(found.sounds, setting_of(found).jobs)
+        outlines = drawing.outlines(
+            found.sounds, setting_of(found).jobs, setting_of(found).uses_cache
+        )
     return _filled(
         found, outlines, outputs, live=False, waveforms=waveforms, playable=outputs is not None
     )

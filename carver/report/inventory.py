@@ -8,9 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from carver.model import ScanResult, Sound, coverage_of, place_of
-from carver.parsing.audio import audio_of
 from carver.report import accounts
-from carver.scanner.survey import Survey
+from carver.results.records import Survey, audio_of
 from carver.signatures.registry import Signature
 from carver.sources.view import uncovered
 from carver.text import valid_unicode
@@ -28,6 +27,7 @@ class Setting(NamedTuple):
     paths: Sequence[str]
     spans: Mapping[str, Spans]  # where audio lies in each of `files`
     jobs: int
+    uses_cache: bool
 
     def relative(self, source: str) -> str:
         """A file's path below the PATH that it was found by."""
@@ -93,7 +93,7 @@ def take_inventory(
         "not_opened": accounts.not_opened(found.problems),
     }
     kept = {valid_unicode(name): spans.get(name, []) for name in mapped}
-    setting = Setting(title_of_paths(paths), paths, kept, jobs)
+    setting = Setting(title_of_paths(paths), paths, kept, jobs, survey.uses_cache)
     return Inventory(sounds, found.problems, figures, setting, _coverage=coverage_of(found))
 
 
