@@ -29,7 +29,7 @@ _HEAR = """async (name) => {
 
 def _visit(browser: Browser, source: Path) -> tuple[list[float], float]:
     page, started = browser.new_page(), time.perf_counter()
-    command = [*CARVER, "browse", str(source), "--no-open"]
+    command = [*CARVER, "browse", str(source), "--no-open", "--no-index"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             assert server.stdout

@@ -23,7 +23,7 @@ from benchmarks.measure import (
 
 _DECODE = """
 import carver, sys
-for piece in carver.scan(sys.argv[1], jobs=1).sounds[0].chunks(): pass
+for piece in carver.scan(sys.argv[1], jobs=1, index=False).sounds[0].chunks(): pass
 """
 
 

@@ -9,6 +9,7 @@ from cramjam import lz4
 import carver as library
 from benchmarks.inputs import MIB
 from benchmarks.measure import Row, Rows, beside, carver, copy_of, expect, ripgrep
+from carver.workers.process import expendable
 from tests.builders import banks, engines, payloads, sounds, tables, unity
 from tests.support import write_files
 
@@ -60,8 +61,8 @@ def _unity_bundle(path: Path, mebibytes: int) -> int:
 def _blocks_expanded(path: Path) -> int:
     """Counted at the library, which needs the scan to run in this process."""
     expand = mock.patch("cramjam.lz4.decompress_block_into", wraps=lz4.decompress_block_into)
-    with expand as counter, mock.patch("carver.scanner.survey._TASK", 1 << 62):
-        library.scan(path, jobs=1)
+    with expand as counter, expendable():
+        library.scan(path, jobs=1, index=False)
     return int(counter.call_count)
 
 

@@ -6,7 +6,16 @@ import zipfile
 from pathlib import Path
 
 from benchmarks.inputs import MIB
-from benchmarks.measure import Job, Rows, beside, carver, expect, processor_seconds, ripgrep
+from benchmarks.measure import (
+    Job,
+    Rows,
+    beside,
+    carver,
+    expect,
+    indexed,
+    processor_seconds,
+    ripgrep,
+)
 
 GAMES = (
     *("supertux-data", "neverball-data", "warzone2100-data"),
@@ -39,6 +48,9 @@ def games(folder: Path, runs: int) -> Rows:
     for number in range(1, 8):
         shutil.copytree(source / "0", source / str(number), symlinks=True)
     yield from beside("scan real games", carver("scan", source), {"ripgrep": ripgrep(source)}, runs)
+    yield from beside(
+        "scan them from the index", indexed(source), {"ripgrep": ripgrep(source)}, runs
+    )
 
 
 def loose(folder: Path, runs: int) -> Rows:

@@ -45,7 +45,14 @@ def ripgrep(path: Path) -> Job:
 
 
 def carver(command: str, *arguments: object, output: Path | None = None) -> Job:
-    return Job((*CARVER, command, *arguments, *(("-o", output) if output else ())), output)
+    """Without the scan index, so that every run does all the work."""
+    return Job(
+        (*CARVER, command, *arguments, "--no-index", *(("-o", output) if output else ())), output
+    )
+
+
+def indexed(path: Path) -> Job:
+    return Job((*CARVER, "scan", path))
 
 
 def _start(job: Job) -> tuple[subprocess.Popen[bytes], float]:
@@ -96,7 +103,7 @@ def beside(work: str, job: Job, peers: dict[str, Job], runs: int, clock: Clock =
 
 
 def expect(path: Path, count: int) -> None:
-    found = library.scan(path)
+    found = library.scan(path, index=False)
     if (len(found.sounds), found.ok) != (count, True):
         sys.exit(f"{path}: expected {count} sounds, not {len(found.sounds)}; {found.problems[:3]}")
 

@@ -3,6 +3,7 @@
 The names in `__all__` are the public API. Every module below this one is private.
 """
 
+from carver.api.caching import CacheInfo, cache_clear, cache_info
 from carver.api.operations import (
     carve,
     extract,
@@ -30,6 +31,7 @@ from carver.report.inventory import Inventory
 __version__ = "0.2.0"
 
 __all__ = [
+    "CacheInfo",
     "CarverError",
     "DecodeError",
     "ExtractResult",
@@ -46,6 +48,8 @@ __all__ = [
     "Sound",
     "UnpackResult",
     "UsageError",
+    "cache_clear",
+    "cache_info",
     "carve",
     "extract",
     "inventory",

@@ -42,7 +42,8 @@ def _python():
 
 def _commands():
     root = typer.main.get_command(app)
-    for name, command in {"carver": root, **root.commands}.items():
+    cache = {f"cache {name}": each for name, each in root.commands["cache"].commands.items()}
+    for name, command in {"carver": root, **root.commands, **cache}.items():
         for each in command.params:
             need = "required" if each.required else f"= {each.default!r}"
             yield from (f"command {name} {flag} {need}" for flag in each.opts)

@@ -33,7 +33,7 @@ Kinds = str | Iterable[str] | None
 def scan(paths: Paths, **options: Unpack[ScanOptions]) -> ScanResult:
     """List the sounds in files and folders. Nothing is decoded or written."""
     with Request(paths, options) as request:
-        return request.sounds_of(request.survey())
+        return request.sounds_of(request.survey(reads_again=False))
 
 
 def extract(
@@ -81,7 +81,7 @@ def list_resources(
 ) -> ResourceList:
     """List every file, every member of an archive, and what can be carved from blobs."""
     with Request(paths, options, resources=True, sounds=False, kinds=as_list(kind)) as request:
-        survey = request.survey()
+        survey = request.survey(reads_again=False)
         chosen = tuple(filter(request.selected, survey.resources))
         coverage = request.coverage(survey, survey.resources, len(chosen))
         return ResourceList(chosen, tuple(survey.problems), _coverage=coverage)

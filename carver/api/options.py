@@ -2,19 +2,21 @@
 
 import os
 import re
+import time
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
 from typing import Literal, Self, TypeAlias, TypedDict, get_args
 
 from carver.errors import UsageError
 from carver.memory import rare_collections
-from carver.model import Coverage, Resource, ScanResult, Sound
+from carver.model import Coverage, Problem, Resource, ScanResult, Sound
 from carver.parsing.context import Options
 from carver.progress import Listener, listening
+from carver.results.records import Survey, survey_of
 from carver.results.selection import Selection, has_words
-from carver.scanner.survey import Survey, survey
+from carver.scanner.rounds import scan_files
 from carver.signatures.loading import load_registry
-from carver.sources.disk import check_paths
+from carver.sources.disk import check_paths, walk
 from carver.sources.solid import release_spools
 from carver.workers.pool import core_count
 
@@ -25,6 +27,7 @@ OniPlatform: TypeAlias = Literal["auto", "pc", "mac", "demo", "ps2"]
 Target: TypeAlias = Literal["auto", "wav", "flac"]
 
 _MOST_JOBS = 64
+_FEW_FILES, _FEW_BYTES = 100, 1 << 18  # scanning so little is quicker than opening the index
 
 
 class ScanOptions(TypedDict, total=False):
@@ -42,6 +45,7 @@ class ScanOptions(TypedDict, total=False):
     wss_steps: WssSteps
     oni_platform: OniPlatform
     progress: Listener | None
+    index: bool
 
 
 class Request:
@@ -82,6 +86,8 @@ class Request:
             resources,
             sounds,
         )
+        is_switched_off = os.environ.get("CARVER_NO_INDEX", "0") not in ("", "0")
+        self._uses_index = options.get("index", True) and not is_switched_off
         jobs = options.get("jobs")
         if jobs is not None and jobs < 1:
             raise UsageError(f"jobs must be at least 1, not {jobs}")
@@ -97,9 +103,26 @@ class Request:
     def __exit__(self, *failure: object) -> None:
         self._held.close()
 
-    def survey(self, leave_out: Collection[str] = (), writer_checks: bool = False) -> Survey:
-        options = self.parsing._replace(writer_checks=writer_checks)
-        return survey(self.paths, self.registry, options, self.jobs, leave_out)
+    def survey(
+        self, leave_out: Collection[str] = (), writer_checks: bool = False, reads_again: bool = True
+    ) -> Survey:
+        options = self.parsing._replace(writer_checks=writer_checks, reads_again=reads_again)
+        listed_at, files, problems = time.time_ns(), [], []
+        for item in walk(self.paths, leave_out):
+            if isinstance(item, Problem):
+                problems.append(item)
+            else:
+                files.append(item)
+        if self._uses_index and (
+            len(files) > _FEW_FILES or sum(f.size for f in files) > _FEW_BYTES
+        ):
+            from carver.results.scan_index import indexed_scan
+
+            scan = indexed_scan(self.paths, files, listed_at, self.registry, options, self.jobs)
+        else:
+            scan = scan_files(files, self.registry, options, self.jobs)
+        found = survey_of(scan, files, problems, self.registry, options.resources)
+        return found._replace(uses_cache=self._uses_index)
 
     def sounds_of(self, found: Survey) -> ScanResult:
         sounds = tuple(filter(self.selected, found.sounds))

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 
 from carver.errors import UsageError, cause
@@ -13,6 +14,8 @@ _INTERRUPTED = 130
 def main() -> None:
     # numpy's maths library would start a thread for each core, which carver has no use for.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Leaving by an exception removes the temporary files, which the default action would not.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with rare_collections():
         try:
             _run()
@@ -33,6 +36,7 @@ def _run() -> None:
         given, is_bare = arguments.with_command(sys.argv[1:], list(commands))
         if given and given[0] in commands:  # typer would build the options of them all
             app.registered_commands = [commands[given[0]]]
+            app.registered_groups = []
         app(given, prog_name="carver", windows_expand_args=False, obj={"is_bare": is_bare})
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)

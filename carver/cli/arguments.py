@@ -18,6 +18,10 @@ def with_command(arguments: Sequence[str], commands: Collection[str]) -> tuple[l
     """`carver PATH` stands for a report. The flag says whether the command was left out."""
     first = arguments[0] if arguments else "-"
     is_path = os.path.exists(first.rstrip('"')) or any(mark in first for mark in "/\\.*?:")
+    if first == "cache":
+        # Before this was a command it summed up a folder of that name, and it still does.
+        has_action = any(each in ("info", "clear", "-h", "--help") for each in arguments[1:2])
+        is_path = is_path and not has_action
     if first in commands or first.startswith("-") or not is_path:
         return list(arguments), False
     return ["report", *arguments], True

@@ -12,6 +12,7 @@ from carver.model import (
     coverage_of,
     like_problems,
 )
+from carver.problems import FormWarning
 from carver.report.summary import place_of_problem
 from carver.text import byte_size, clock, counted
 
@@ -46,7 +47,7 @@ def _tell_problems(result: Result) -> None:
 def _tell_warnings(result: ExtractResult) -> None:
     """`scan` shows them in its table, but here nothing else would."""
     counts = Counter(warning for sound in result.sounds for warning in sound.warnings)
-    ranked = sorted(counts.most_common(), key=lambda pair: "--to" not in pair[0])
+    ranked = sorted(counts.most_common(), key=lambda pair: not isinstance(pair[0], FormWarning))
     for warning, count in ranked[:_MOST_WARNINGS]:
         terminal.message(f"{counted(count, 'sound')}: {warning}", "warning")
     if len(counts) > _MOST_WARNINGS:

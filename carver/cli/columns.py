@@ -25,6 +25,7 @@ class Columns:
             if widths[widest] <= _NARROWEST:
                 break
             widths[widest] -= 1
+        self.first_width = widths[0]
         self._plain = _GAP.join(map("{{:{}{}}}".format, alignment.replace("/", "<"), widths))
         self._width = len(self._plain.format(*[""] * len(widths)))
 
@@ -39,6 +40,14 @@ class Columns:
         texts = map(terminal.wrapped, (first, *rest), self._widths)
         for parts in zip_longest(*texts, fillvalue=""):
             yield _GAP.join(map(_pad, parts, self._widths, self._alignment)).rstrip()
+
+    def after_first(self, cells: Sequence[str]) -> str | None:
+        """The rest of a line, for many rows that differ only in their first cell.
+
+        None if it does not fit in one line.
+        """
+        lines = list(self.lines(("", *cells)))
+        return lines[0][self.first_width :] if len(lines) == 1 else None
 
     def heading(self, header: Sequence[str]) -> list[str]:
         return [*self.lines(header), _GAP.join("-" * each for each in self._widths)]

@@ -13,7 +13,7 @@ import typer
 
 import carver
 from carver.api.options import ScanOptions, Target
-from carver.cli import arguments, closing, terminal, views
+from carver.cli import arguments, cache_commands, closing, terminal, views
 from carver.cli.options import CodePage, Signatures, Steps, with_selection
 from carver.cli.progress_bar import progress_bar
 from carver.codecs.catalog import RAW_CODECS
@@ -29,6 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.add_typer(cache_commands.app, name="cache")
 
 
 def _byte_count(text: str | int) -> int:

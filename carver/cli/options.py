@@ -53,6 +53,14 @@ def _declaration(
         OniPlatform, _option("Oni's edition: auto, pc, mac, demo or ps2.", "NAME", "Reading")
     ] = "auto",
     jobs: Annotated[int | None, _option("Cores to use; all if not given.", "N", "Reading")] = None,
+    no_index: Annotated[
+        bool,
+        typer.Option(
+            "--no-index",
+            help="Neither use nor keep the results of earlier scans.",
+            rich_help_panel="Reading",
+        ),
+    ] = False,
 ) -> None:
     """Only its parameters are used."""
 
@@ -66,7 +74,9 @@ def with_selection(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        options = cast(ScanOptions, {name: arguments.pop(name) for name in shared})
+        given = {name: arguments.pop(name) for name in shared}
+        given["index"] = not given.pop("no_index")
+        options = cast(ScanOptions, given)
         arguments["paths"] = expanded(arguments["paths"])
         command(options=options, **arguments)
 

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable
+from itertools import islice
 from typing import TextIO
 
 from carver.errors import CarverError, cause
@@ -81,7 +82,10 @@ def write(pieces: Iterable[str], stream: TextIO | None = None) -> None:
 
 
 def write_lines(lines: Iterable[str]) -> None:
-    write(line + "\n" for line in lines)
+    """In blocks, since a call for each of 200,000 lines would take longer than making them."""
+    remaining = iter(lines)
+    blocks = iter(lambda: list(islice(remaining, 256)), [])
+    write("\n".join(block) + "\n" for block in blocks)
 
 
 def message(text: str, severity: str = "") -> None:

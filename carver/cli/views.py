@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import repeat
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from carver.cli import terminal
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from carver.parsing.layout import Field
 
 _SOUND_HEADER = ("Name", "Format", "Codec", "Ch", "Hz", "Length", "Size")
+_shown_fields = attrgetter("format", "codec", "channels", "sample_rate", "frames", "size")
 _MOST_ROWS = 10
 _MOST_FIELDS = 80
 _SHOWN_BYTES = 8
@@ -33,15 +37,21 @@ def sound_table(sounds: Sequence[Sound]) -> Iterator[str]:
     if not sounds:
         return
     notes: dict[str, int] = {}
-    columns = Columns("<<<>>>>", _with_header(sounds, notes))
+    columns = Columns("<<<>>>>", [_SOUND_HEADER, _widest_cells(sounds, notes)])
     yield from columns.heading(_SOUND_HEADER)
+    rest_of_line = lru_cache(1 << 12)(lambda fields: columns.after_first(_facts(*fields)))
     folder: tuple[str, ...] = ()
     for sound in sounds:
         if place_of(sound) != folder:
             folder = place_of(sound)
-            yield from terminal.paragraph(folder_of(sound) + "/")
-        yield from columns.lines(_sound_row(sound, notes))
-        if caption := sound.tags and _caption(sound):
+            yield from terminal.paragraph(_folder_heading(sound))
+        name, fields = _marked_name(sound, notes), _shown_fields(sound)
+        rest = rest_of_line(fields)
+        if rest and len(name) <= columns.first_width and name.isascii() and name.isprintable():
+            yield name.ljust(columns.first_width) + rest
+        else:
+            yield from columns.lines((name, *_facts(*fields)))
+        if sound.tags and (caption := _caption(sound)):
             yield from terminal.paragraph(caption, "    ")
     if notes:
         yield ""
@@ -49,28 +59,46 @@ def sound_table(sounds: Sequence[Sound]) -> Iterator[str]:
         yield from terminal.paragraph(f"[{number}] {warning}", "", "    ")
 
 
-def _with_header(sounds: Sequence[Sound], notes: dict[str, int]) -> Iterator[tuple[str, ...]]:
-    yield _SOUND_HEADER
-    for sound in sounds:
-        yield _sound_row(sound, notes)
+def _folder_heading(sound: Sound) -> str:
+    """An index gives the folder, while the JSON's `member` names the file that has the bytes."""
+    holders = (sound.member or "").split("/")[:-1]
+    elsewhere = [each for each in holders if each not in ("", ".", *place_of(sound))]
+    return folder_of(sound) + (f"/ (stored in {elsewhere[-1]})" if elsewhere else "/")
 
 
-def _sound_row(sound: Sound, notes: dict[str, int]) -> tuple[str, ...]:
+def _widest_cells(sounds: Sequence[Sound], notes: dict[str, int]) -> list[str]:
+    def width(text: str) -> int:
+        return (
+            len(text)
+            if text.isascii() and text.isprintable()
+            else terminal.cells(terminal.displayable(text))
+        )
+
+    name = max(map(_marked_name, sounds, repeat(notes)), key=width)
+    columns = zip(*{_facts(*each) for each in set(map(_shown_fields, sounds))}, strict=True)
+    return [name, *(max(column, key=width) for column in columns)]
+
+
+def _marked_name(sound: Sound, notes: dict[str, int]) -> str:
     name = ("  " if place_of(sound) else "") + stem_of(sound)
     if sound.extent != "exact":
         name += f" ({sound.extent})"
     for warning in sound.warnings:
         name += f" [{notes.setdefault(warning, len(notes) + 1)}]"
-    duration = sound.duration
-    return (
-        name,
-        sound.format,
-        sound.codec or "?",
-        str(sound.channels or "?"),
-        str(sound.sample_rate or "?"),
-        "?" if duration is None else clock(duration),
-        byte_size(sound.size),
-    )
+    return name
+
+
+@lru_cache(maxsize=1 << 12)
+def _facts(
+    format: str,
+    codec: str | None,
+    channels: int | None,
+    rate: int | None,
+    frames: int | None,
+    size: int,
+) -> tuple[str, ...]:
+    length = clock(frames / rate) if frames is not None and rate else "?"
+    return format, codec or "?", str(channels or "?"), str(rate or "?"), length, byte_size(size)
 
 
 def _caption(sound: Sound) -> str:
