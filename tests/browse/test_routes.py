@@ -1,4 +1,5 @@
 import base64
+import http.client
 import io
 import json
 import os
@@ -99,3 +100,29 @@ def is_running(pid):
         return Path(f"/proc/{pid}/stat").read_text().split()[2] not in "ZX"
     except OSError:
         return False
+
+
+def test_paused_players_do_not_block_other_requests(install, serve):
+    server = serve(install.add({"long.apc": sounds.apc(noise(3_000_000))}))
+    paused = []
+    try:
+        for _ in range(20):
+            connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=120)
+            paused.append(connection)
+            connection.request("GET", server.root + "audio/0")
+            assert connection.getresponse().read(4) == b"RIFF"
+        assert server.get("audio/0", Range="bytes=0-3").body == b"RIFF"
+    finally:
+        for connection in paused:
+            connection.close()
+
+
+def test_a_downloaded_zip_opens_in_strict_readers(install, serve):
+    server = serve(install.add(MIXED))
+    chosen = base64.urlsafe_b64encode(bytes([0b11])).decode().rstrip("=")
+    with zipfile.ZipFile(io.BytesIO(server.get(f"download.zip?chosen={chosen}").body)) as archive:
+        assert len(archive.infolist()) == 2
+        for entry in archive.infolist():
+            # Java refuses a stored entry whose size comes after its data.
+            assert entry.compress_type == zipfile.ZIP_DEFLATED
+            assert entry.date_time[0] > 1980 and entry.external_attr >> 16 & 0o444 == 0o444

@@ -8,7 +8,8 @@ import signal
 import pytest
 
 import carver
-from tests.builders import sounds
+from carver.export import writing
+from tests.builders import archives, sounds
 from tests.builders.payloads import noise
 from tests.support import HEED_CTRL_C, cli, linux_only, messages, outputs_in, posix_only
 
@@ -150,3 +151,34 @@ def test_two_runs_do_not_share_a_folder(install):
     assert install.extract({"a.apc": APC}, progress=meanwhile).ok
     assert second[0].returncode == 2
     assert "another carver is writing there" in second[0].stderr
+
+
+@pytest.mark.parametrize("pack", [archives.tar_of, archives.bf], ids=["table first", "table last"])
+def test_the_whole_sound_replaces_what_came_from_a_cut_copy(install, pack):
+    members = {f"{name}.wav": sounds.wav(noise(40_000, n)) for n, name in enumerate("ab")}
+    name = "game.tar" if pack is archives.tar_of else "game.bf"
+    assert not install.extract({name: pack(members)[:60_000]}).ok
+    result = install.extract({name: pack(members)})
+    assert result.ok and list(outputs_in(install.out).values()) == list(members.values())
+    assert [output.rpartition("/")[2] for output in result.outputs] == list(members)
+
+
+def test_unpack_and_extract_share_identical_files(install):
+    install.extract({"a.zip": archives.zip_of({"a.wav": sounds.wav(noise(400))})})
+    carver.unpack(install.path, install.out)
+    assert install.extract().outputs == ("a.zip/a.wav",)
+    assert list(outputs_in(install.out)) == ["a.zip/a.wav"]
+
+
+@posix_only
+def test_an_input_that_is_rewritten_during_its_copy_gives_no_file(install, monkeypatch, in_process):
+    install.add({"a.wav": sounds.wav(noise(400))})
+
+    def rewriting(*given):
+        done = render(*given)
+        os.utime(install.path / "a.wav", (1, 1))
+        return done
+
+    render = writing.render_subject
+    monkeypatch.setattr(writing, "render_subject", rewriting)
+    assert "changed while" in messages(install.extract()) and outputs_in(install.out) == {}

@@ -115,3 +115,18 @@ def test_another_game_with_like_paths_overwrites_nothing(install, tmp_path, othe
         shutil.rmtree(install.path)
     result = carver.extract(write_files(tmp_path / "other", {"a.apc": other}), install.out)
     assert (result.outputs, (install.out / "a.wav").read_bytes()) == (("a~2.wav",), before)
+
+
+def test_junk_that_was_taken_for_a_sound_is_removed(install):
+    install.add({"blob": b"x" + sounds.wav(b"") + b"some text that follows" * 9})
+    facts = {
+        "name": None,
+        "format": "wav",
+        "codec": "pcm_s16le",
+        "frames": 99,
+        "extent": "estimated",
+    }
+    old, coding = "blob/0x00000001.wav", "pcm_s16le/auto/1/22050/0"
+    first_release_wrote(install, "blob", old, "wav", coding, offset=1, size=242, **facts)
+    assert "so it is removed" in messages(install.extract(), "notice")
+    assert (outputs_in(install.out), listed(install)) == ({}, [])
