@@ -6,7 +6,7 @@ import carver
 from carver.codecs.catalog import RAW_CODECS
 from tests.builders import sounds
 from tests.builders.payloads import noise
-from tests.support import PROJECT, cli
+from tests.support import EXAMPLE, PROJECT, cli
 
 FIXTURE = PROJECT / "tests" / "fixtures" / "v1" / "signatures.yaml"
 ACME = b"ACME" + struct.pack("<IHI", 8000, 2, 8) + struct.pack("<4h", 1, -2, 3, -4)
@@ -125,3 +125,12 @@ def test_tabs_are_named(tmp_path):
     (tmp_path / "a.yaml").write_text("version: 1\nsignatures:\n\t- id: a\n")
     with pytest.raises(carver.SignatureError, match=r"3.*tab"):
         carver.list_formats(signatures=tmp_path / "a.yaml")
+
+
+@pytest.mark.parametrize("release", ["8ed1bd0", "ca29939", None])
+def test_the_built_in_file_of_each_release_loads_as_a_users_file(release):
+    path = PROJECT / "signatures.yaml"
+    if release:
+        path = PROJECT / "tests" / "fixtures" / "v1" / f"signatures-{release}.yaml"
+    own = carver.scan(EXAMPLE, signatures=path)
+    assert own.ok and len(own.sounds) == len(carver.scan(EXAMPLE).sounds)
