@@ -1,0 +1,37 @@
+"""Looks at a little of a large file, to decide whether all of it is worth a search."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from carver.sources.view import View
+
+Range = tuple[int, int]
+
+
+def size_of(ranges: Sequence[Range]) -> int:
+    return sum(end - start for start, end in ranges)
+
+
+def spread(ranges: Sequence[Range], count: int, size: int) -> Iterator[Range]:
+    """Up to `count` pieces of `size` bytes, evenly spread over `ranges`; or else all of them."""
+    total = size_of(ranges)
+    if total <= count * size:
+        yield from ranges
+        return
+    step, number, passed = (total - size) / (count - 1), 0, 0
+    for start, end in ranges:
+        while number < count and (at := start + int(number * step) - passed) < end:
+            yield at, min(at + size, end)
+            number += 1
+        passed += end - start
+
+
+def entropy(data: View, ranges: Sequence[Range]) -> float:
+    """Bits a byte."""
+    piece = 1 << 10 if size_of(ranges) >= 1 << 20 else 1 << 7
+    counts = Counter(b"".join(data.read(a, b - a) for a, b in spread(ranges, 16, piece)))
+    total = counts.total() or 1
+    bits = sum(count / total * math.log2(total / count) for count in counts.values())
+    missed = max(len(counts) - 1, 0) / (2 * total * math.log(2))  # a small sample reads low
+    return min(bits + missed, 8)
