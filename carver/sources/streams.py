@@ -28,7 +28,7 @@ def _drain(data: View, new: Callable[[], Any], fault: Any, magic: bytes) -> Piec
         position = yield from _one_stream(data, position, new, fault)
         if magic == ZSTD_MAGIC:
             position = after_skippable(data, position)
-        if data.read(position, len(magic)) != magic:
+        if not magic or data.read(position, len(magic)) != magic:
             return position
 
 
@@ -94,6 +94,25 @@ def zlib(data: View) -> Pieces:
 
 
 @restorable
+def one_zlib(data: View) -> Pieces:
+    """As `zlib`, without any streams that follow."""
+    from zlib_ng import zlib_ng
+
+    return _drain(data, _Zlib, zlib_ng.error, b"")
+
+
+def zlib_start(packed: bytes, size: int) -> bytes:
+    """The first bytes of a zlib or gzip stream, at the least cost. Empty if it is none."""
+    from zlib_ng import zlib_ng
+
+    entering_native_code()
+    try:
+        return zlib_ng.decompressobj(32 + zlib_ng.MAX_WBITS).decompress(packed, size)
+    except zlib_ng.error:  # type: ignore[misc]  # its stub does not say that it is an exception
+        return b""
+
+
+@restorable
 def bzip2(data: View) -> Pieces:
     import bz2
 
@@ -113,6 +132,16 @@ def xz(data: View) -> Pieces:
 
 @restorable
 def zstd(data: View) -> Pieces:
+    return _zstd(data, ZSTD_MAGIC)
+
+
+@restorable
+def one_zstd(data: View) -> Pieces:
+    """As `zstd`, without any frames that follow."""
+    return _zstd(data, b"")
+
+
+def _zstd(data: View, following: bytes) -> Pieces:
     if sys.version_info >= (3, 14):
         from compression import zstd as library
     else:
@@ -122,7 +151,7 @@ def zstd(data: View) -> Pieces:
         options = {library.DecompressionParameter.window_log_max: _WINDOW_BITS}
         return library.ZstdDecompressor(options=options)  # type: ignore[arg-type]
 
-    return _drain(data, new, library.ZstdError, ZSTD_MAGIC)
+    return _drain(data, new, library.ZstdError, following)
 
 
 @restorable
