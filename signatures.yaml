@@ -899,15 +899,22 @@ signatures:
     magic: ID3
     followed_by: '[\x02-\x04]\x00.[\x00-\x7f]{4}'
     also:
-      - {hex: FF, followed_by: '[\xe2\xe3\xf2-\xf5\xfa-\xfd][\x10-\xef]', where: deep}
+      - {hex: FF, followed_by: '[\xe2\xe3\xf2-\xf5\xfa-\xfd][\x10-\xef]', where: sampled}
     magic_optional: true
     extensions: [.mp3, .mp2]
     checked_on: The 6,745 clips of Flight of the Amazon Queen, and files from FFmpeg and SoX.
     departures:
-      - Without an ID3 tag it is found at the start of a file or member, or else by `--deep`.
+      - Without an ID3 tag it is found at the start of a file or member. Elsewhere it is searched for if a sample shows frames, or with `--deep`.
       - Stray bytes are skipped, with a warning. A tag, a Xing or VBRI frame or a fresh start begins a new sound.
       - The encoder's and the decoder's delay are dropped, so `frames` is the gapless length.
       - Damage inside a frame is concealed by the decoder. Layer I and free bit rates are not read.
+
+  - id: pcm
+    description: PCM with no header, of 8 or 16 bits
+    guessed: true
+    checked_on: Drascula, Liero, Liquid War, Maelstrom, Koules and Beneath a Steel Sky.
+    departures:
+      - Only `--deep` finds it, and all about it is a guess. `--raw-rate` sets the rate.
 
   - id: wavpack
     description: WavPack

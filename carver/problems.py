@@ -100,6 +100,10 @@ class Code(Enum):
     )
     TRACKS_UNSPLIT = "notice", "the tracks in {0} come out as one sound; only CD audio can be split"
     TRACK_IS_DATA = "notice", "{0} is listed as audio, but holds data"
+    RAW_SOUND = (
+        "notice",
+        "it seems to hold sound without a header, as may others in its folder; --deep finds that",
+    )
     EMPTY = "notice", "an empty {0} file: {1}"
     MISNAMED = "notice", "skipped: it is named like {0} audio, but {1}"
     LINK = (

@@ -64,6 +64,16 @@ def sending_to(sink: Sink) -> Iterator[None]:
 
 
 @contextmanager
+def muted() -> Iterator[None]:
+    """For a second pass over bytes that have been counted already."""
+    previous, _state.sink = _state.sink, None
+    try:
+        yield
+    finally:
+        _state.sink = previous
+
+
+@contextmanager
 def listening(listener: Listener | None) -> Iterator[None]:
     previous, _state.listener = _state.listener, listener
     try:

@@ -128,3 +128,11 @@ def json_lines(document: Mapping[str, Any], *, ascii_only: bool = False) -> Iter
             separator = ","
         yield "[]" if separator == "[" else "\n  ]"
     yield "\n}\n"
+
+
+def total_length(seconds: float, count: int, unknown: int) -> str:
+    """How long some sounds are together, when `unknown` of them do not say."""
+    if unknown and unknown == count:
+        return "of unknown length"
+    others = f" without {unknown:,} of unknown length" if unknown else ""
+    return f"{clock(seconds)} in all{others}"

@@ -1,10 +1,12 @@
 """Game files that have no magic to be told by, or whose table keeps them from being read."""
 
 _KINDS = {
-    "image": "tga pcx paa pac dds ress tim vtf stex ctex ktx png jpg",
+    "image": "tga pcx paa pac dds ress tim vtf stex ctex ktx png jpg ico icns cur xcf",
     "audio": "wem vb sep resource",
     "text": "txt",
-    "other": "p3d wrp rtm nif btr bto hkx tri mdl vvd vtx phy bsp md2 md3 uexp ubulk lip",
+    "program": "pyc class pdb dylib",
+    "other": "p3d wrp rtm nif btr bto hkx tri mdl vvd vtx phy bsp md2 md3 uexp ubulk lip"
+    " mo qm iqm glb fbx blend ms3d 3ds b3d",
 }
 _BY_EXTENSION = {f".{each}": kind for kind, names in _KINDS.items() for each in names.split()}
 

@@ -13,6 +13,7 @@ class Options(NamedTuple):
     wss_steps: str = "auto"
     oni_platform: str = "auto"
     deep: bool = False
+    raw_rate: int | None = None
     resources: bool = False  # account for every file and member, audio or not
     sounds: bool = True  # False where only the resources are wanted
     writer_checks: bool = False  # a compressed member that is one sound is checked as it is written

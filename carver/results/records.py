@@ -19,7 +19,7 @@ from carver.model import (
 )
 from carver.parsing.audio import Audio
 from carver.scanner import rows
-from carver.scanner.findings import Unexplained
+from carver.scanner.coverage import Unexplained
 from carver.scanner.rounds import Scan
 from carver.signatures.registry import Registry
 from carver.sources.disk import InputFile

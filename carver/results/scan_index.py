@@ -12,7 +12,7 @@ from carver.model import Problem
 from carver.parsing.context import Options
 from carver.problems import PASSING, Code, Message, code_of
 from carver.results import store
-from carver.scanner.findings import Unexplained
+from carver.scanner.coverage import Unexplained
 from carver.scanner.rounds import Scan, scan_files
 from carver.scanner.rows import Batch
 from carver.signatures.registry import Registry

@@ -13,7 +13,7 @@ from carver.problems import Code, Remark, remark_of
 from carver.scanner.matcher import Matcher
 from carver.scanner.probing import Hit, probe
 from carver.scanner.search import Search
-from carver.signatures.registry import HEAD, Registry, Signature
+from carver.signatures.registry import HEAD, RARE_PLACES, Registry, Signature
 from carver.sources.source import Source
 from carver.text import counted
 
@@ -93,7 +93,7 @@ class BlobSearch:
             return None
         search, first = Search(self._matcher, source.data, start + 1, stop, end), None
         for offset, signature in search.matches(1, 0):
-            if signature.kind != "sound" or all(p.where == "deep" for p in signature.patterns):
+            if signature.kind != "sound" or all(p.where in RARE_PLACES for p in signature.patterns):
                 continue
             inner = self._probe(source, signature, offset, end, shut)
             if not isinstance(inner, Hit) or not isinstance(inner.result, Audio):

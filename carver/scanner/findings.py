@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import marshal
-import math
-from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from carver.decode.backends import missing_package
@@ -15,26 +13,16 @@ from carver.parsing.context import Options
 from carver.parsing.results import Indexed, LabelMap
 from carver.problems import Code, Remark
 from carver.scanner import kinds
+from carver.scanner.coverage import Unexplained
 from carver.scanner.labels import LabelFile, label_file
 from carver.scanner.rows import Batch, Packer, ResourceRow, SoundRow
 from carver.signatures.registry import Signature
 from carver.sources import solid
 from carver.sources.source import Source
-from carver.sources.view import View, uncovered
-
-_SAMPLES, _SAMPLE = 16, 1 << 14
-_LARGE_MEMBER = 1 << 20  # a smaller one is explained well enough by its name in a directory
+from carver.sources.view import View
 
 Order = tuple[int, int]  # the number of a file, and of a section of it
 Keys = dict[int, tuple[Hashable, ...]]  # under which labels may be found, by the sound's number
-
-
-class Unexplained(NamedTuple):
-    file: str
-    member: str | None
-    size: int
-    disk_size: int
-    entropy: float
 
 
 class Found(NamedTuple):
@@ -63,7 +51,7 @@ class Findings:
         self._numbers: dict[int | None, int | None] = {}  # equal ones become one object
         self._labels: list[LabelFile] = []
         self._resources: list[ResourceRow] = []
-        self._unknowns: list[Unexplained] = []
+        self.unknowns: list[Unexplained] = []
 
     def finished(self) -> Found:
         rows = marshal.dumps(self.sounds), marshal.dumps(self._resources)
@@ -75,7 +63,7 @@ class Findings:
             self.problems,
             self._labels,
             self.containers,
-            self._unknowns,
+            self.unknowns,
         )
 
     def problem(self, source: Source, offset: int | None, remark: Remark) -> None:
@@ -105,10 +93,8 @@ class Findings:
         folder = (*index.place, *item.folder)
         self._add(holder, index.within, signature, audio, audio.name, folder, stem, ())
 
-    def resource(
-        self, source: Source, kind: str, type: str | None, explained: list[tuple[int, int]] | None
-    ) -> None:
-        """A file or member. If its type is unknown, so is all but the `explained` ranges."""
+    def resource(self, source: Source, kind: str, type: str | None) -> None:
+        """A file or member."""
         if source.depth and source.stored is None:
             return  # the content of a shell, which is listed itself
         data = source.data
@@ -123,9 +109,6 @@ class Findings:
         self._resources.append(
             (*place, kind, type, content, source.place, source.name, source.within, False)
         )
-        is_unknown = type is None and (not source.member or data.size >= _LARGE_MEMBER)
-        if explained is not None and is_unknown:
-            self.unexplained(source, explained)
 
     def carved_resource(self, source: Source, signature: Signature, start: int, end: int) -> None:
         data = source.data.part(start, end - start)
@@ -138,15 +121,6 @@ class Findings:
         self._resources.append(
             (*place, kind, type, self._content(data, None), folder, name, source.within, True)
         )
-
-    def unexplained(self, source: Source, explained: Iterable[tuple[int, int]]) -> None:
-        data = source.data
-        if runs := list(uncovered(explained, 0, data.size)):
-            size = sum(end - start for start, end in runs)
-            start, end = max(runs, key=lambda run: run[1] - run[0])
-            on_disk = round(size * source.disk_size / data.size)
-            entropy = _entropy(data.part(start, end - start))
-            self._unknowns.append(Unexplained(source.file, source.member, size, on_disk, entropy))
 
     def _content(self, data: View, checksum: int | None) -> tuple[Any, ...]:
         if self._options.reads_again and not self._options.sounds:
@@ -208,13 +182,3 @@ class Findings:
 
 def _is_all_of(data: View, part: View) -> bool:
     return part is data or part.key == data.key
-
-
-def _entropy(data: View) -> float:
-    """Bits a byte, from samples all along it."""
-    # Reaching the far end of compressed data would mean expanding all of it.
-    step = _SAMPLE if data.store.is_packed else max(data.size // _SAMPLES, _SAMPLE)
-    counts = Counter(b"".join(data.read(n * step, _SAMPLE) for n in range(_SAMPLES)))
-    total = counts.total()
-    entropy = sum(count / total * math.log2(total / count) for count in counts.values())
-    return min(entropy + (len(counts) - 1) / (2 * total * math.log(2)), 8)  # few samples read low

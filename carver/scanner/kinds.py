@@ -1,6 +1,7 @@
 """The kind and type of a resource: by its first bytes, or failing that by its extension."""
 
 import re
+from functools import lru_cache
 
 from carver.formats import extensions
 from carver.signatures.registry import Registry, Signature
@@ -12,6 +13,12 @@ _UNKNOWN: Told = ("other", None)
 _TEXT_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")
 _BINARY = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _PROGRAMS = {"exe", "elf", "wasm", "nes", "swf", "dex", "dey", "crx"}
+_MACH_O = (
+    b"\xcf\xfa\xed\xfe",
+    b"\xce\xfa\xed\xfe",
+    b"\xfe\xed\xfa\xce",
+    b"\xca\xfe\xba\xbe\0\0\0\2",
+)
 _DOCUMENTS = {"pdf", "ps", "rtf", "sqlite", "eot"}
 
 
@@ -46,7 +53,14 @@ def without_sound(signature: Signature, head: bytes, has_notice: bool) -> Signat
     )
 
 
+@lru_cache(maxsize=2)  # one file is asked about several times in a row
 def by_content(head: bytes) -> Told:
+    if head.startswith(_MACH_O):
+        return "program", "macho"
+    if head.startswith(b"%PDF-"):  # it begins as text
+        return "other", "pdf"
+    if head.startswith(b"!<arch>\n/"):  # a static library, which begins with its symbols
+        return "program", "ar"
     if head and not _BINARY.search(head) and _is_text(head):
         return "text", "txt"
     if head.startswith(_TEXT_MARKS) and not _BINARY.search(head[2:].replace(b"\0", b"")):
@@ -64,6 +78,11 @@ def by_content(head: bytes) -> Told:
     if "font" in found.mime:
         return "font", type
     return "other" if type in _DOCUMENTS or "document" in found.mime else "archive", type
+
+
+def is_like_text(raw: bytes) -> bool:
+    """For a piece from the middle of a file, which may be UTF-16."""
+    return len(_BINARY.findall(raw.replace(b"\0", b""))) <= len(raw) // 50 and b"\0" * 8 not in raw
 
 
 def _is_text(head: bytes) -> bool:

@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import re
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from carver.signatures import patterns
 from carver.signatures.patterns import Database, Window, guarded
-from carver.signatures.registry import GUARD_REACH, Pattern, Registry, Signature, expression
+from carver.signatures.registry import (
+    GUARD_REACH,
+    RARE_PLACES,
+    Pattern,
+    Registry,
+    Signature,
+    expression,
+)
 from carver.workers.guard import entering_native_code
 
 _SWEEP_MARGIN = 1 << 13
@@ -86,23 +93,21 @@ def _for_text(pattern: Pattern) -> bytes:
 class Matcher:
     """Plain magics search fastest, so the guards join them only where false magics are dense."""
 
-    def __init__(
-        self, registry: Registry, deep: bool, resources: bool, is_fast: bool = True
-    ) -> None:
+    def __init__(self, registry: Registry, places: tuple[str, ...], is_fast: bool = True) -> None:
         """Without `is_fast`, neither hyperscan nor mapped files are used, which can crash."""
         self.is_fast = is_fast
-        places = {"anywhere": True, "deep": deep, "resources": resources}
+        deep = "deep" in places
         self._signatures = registry.signatures
         self._patterns = [
             (rank, pattern)
             for rank, signature in enumerate(self._signatures)
             for pattern in signature.patterns
-            if places.get(pattern.where)
+            if pattern.where in places
         ]
         self._sweeps = [rank for rank, each in enumerate(self._signatures) if deep and each.sweep]
         self.before = _SWEEP_MARGIN if self._sweeps else 0
         self.after = max([self.before, *(pattern.reach for _, pattern in self._patterns)])
-        self._deep = deep
+        self._deep = deep or "sampled" in places
         self._searched = 0
         self._lock = threading.Lock()
         self._finders: dict[Form, _Finder] = {}
@@ -145,10 +150,24 @@ class Matcher:
 
 
 def _for_deep(pattern: Pattern) -> bytes:
-    return guarded(pattern) if pattern.where == "deep" else pattern.magic
+    return guarded(pattern) if pattern.where in RARE_PLACES else pattern.magic
+
+
+def places_for(deep: bool) -> tuple[str, ...]:
+    """Pictures are always searched for, since they explain bytes."""
+    return ("anywhere", "resources", *RARE_PLACES) if deep else ("anywhere", "resources")
 
 
 @lru_cache(maxsize=4)
-def matcher_for(registry: Registry, deep: bool, resources: bool) -> Matcher:
+def matcher_for(registry: Registry, places: tuple[str, ...]) -> Matcher:
     """Compiling the patterns takes longer than scanning a small file."""
-    return Matcher(registry, deep, resources)
+    return Matcher(registry, places)
+
+
+def sampled_matches(registry: Registry, piece: bytes) -> Iterator[Match]:
+    """Where the patterns that are searched for only after a sample fit in a small piece."""
+    for signature in registry.sampled:
+        for pattern in signature.patterns:
+            if pattern.where == "sampled":
+                for match in expression(guarded(pattern)).finditer(piece, pattern.offset):
+                    yield match.start() - pattern.offset, signature

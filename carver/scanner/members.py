@@ -98,7 +98,7 @@ class OpenArchive:
                 if lists_resources and (sizes[number] or not table.sizes[number]):
                     member = archive.member(number)
                     kind, type = extensions.kind_of(member.extension)
-                    scanner.findings.resource(member, holds[number] or kind, type, None)
+                    scanner.findings.resource(member, holds[number] or kind, type)
             elif number in repeats:
                 self._list_repeat(scanner, number)
             else:
@@ -141,7 +141,7 @@ class OpenArchive:
         if hit and isinstance(hit.result, Audio):
             findings.whole_sound(member, hit.signature, hit.result)
             if scanner.options.resources:
-                findings.resource(member, "audio", hit.signature.id, None)
+                findings.resource(member, "audio", hit.signature.id)
         else:
             findings.problem(member, None, Code.REPEATS())
 

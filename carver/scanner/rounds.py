@@ -6,6 +6,7 @@ large archive, files whose index another task was parsing, and the task of a wor
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Iterator
 from contextlib import closing
 from typing import NamedTuple
@@ -13,8 +14,9 @@ from typing import NamedTuple
 from carver import progress
 from carver.model import Problem, problem_of
 from carver.parsing.context import Options
-from carver.problems import Code
-from carver.scanner.findings import Findings, Found, Unexplained
+from carver.problems import Code, code_of
+from carver.scanner.coverage import Unexplained
+from carver.scanner.findings import Findings, Found
 from carver.scanner.labels import join_labels
 from carver.scanner.members import MEMBER_COST
 from carver.scanner.neighbours import Claims
@@ -58,9 +60,21 @@ def scan_files(files: list[InputFile], registry: Registry, options: Options, job
         scan.problems.extend(part.problems)
         scan.containers.update(part.containers)
         scan.unknowns.extend(part.unknowns)
+    scan.problems[:] = _with_one_hint_a_folder(scan.problems)
     labels = [each for part in parts for each in part.labels]
     scan.problems.extend(join_labels(scan.batches, [part.keys for part in parts], labels))
     return scan
+
+
+def _with_one_hint_a_folder(problems: list[Problem]) -> list[Problem]:
+    kept, folders = [], set()
+    for problem in problems:
+        if code_of(problem.message) is Code.RAW_SOUND:
+            if os.path.dirname(problem.source) in folders:
+                continue
+            folders.add(os.path.dirname(problem.source))
+        kept.append(problem)
+    return kept
 
 
 def _cost(numbered: tuple[int, InputFile]) -> int:

@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
 
 from carver import progress
+from carver.errors import ReadError
 from carver.parsing import expansion
 from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
 from carver.parsing.context import Options
 from carver.parsing.results import Index, Members, Opaque
-from carver.problems import Code, Remark, remark_of
+from carver.problems import Code, Remark, code_of, remark_of
 from carver.scanner import kinds
 from carver.scanner.blobs import BlobSearch, Fault
 from carver.scanner.checksums import unverified, verified
+from carver.scanner.coverage import Known, known_part, unexplained
 from carver.scanner.findings import Findings
+from carver.scanner.hits import is_broken, is_closed_container, is_one_whole_sound, is_only_padding
 from carver.scanner.matcher import Matcher
 from carver.scanner.members import OpenArchive
 from carver.scanner.neighbours import Claim, Neighbours
 from carver.scanner.probing import Hit, Refusals, identify
+from carver.scanner.raw_sound import RawSound
+from carver.scanner.unknown import Found, UnknownData, gaps_between
 from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Source
 from carver.sources.view import uncovered
@@ -26,8 +33,7 @@ from carver.text import counted, split_extension
 
 Ranges = list[tuple[int, int]]
 
-_MOST_PADDING = 1 << 16
-_MOST_JUNK = 128  # as much as a tag or an editor's note takes
+_MOST_HELD = 100_000  # hits in one source; with more, no names are looked for
 
 
 class Scanner:
@@ -39,6 +45,8 @@ class Scanner:
         self.findings = Findings((0, 0), options)
         self.blobs = BlobSearch(registry, options, matcher)
         self._neighbours = neighbours
+        self._unknown = UnknownData(registry, options, self.blobs, matcher.is_fast)
+        self._raw = RawSound(registry, options)
 
     def scan(self, source: Source) -> None:
         """Find all that is in a source."""
@@ -66,21 +74,20 @@ class Scanner:
 
     def search_gaps(self, source: Source, ranges: Iterable[tuple[int, int]], format: str) -> None:
         """Search between the members of an archive, whose own format is not opened again."""
-        self._search(source, ranges, None, {format})
+        shut = {format}
+        self._record_all(source, self._search(source, ranges, None, shut), shut)
 
     def search_rest(self, source: Source, start: int, claimed: Ranges) -> None:
         """Search what follows an archive in its file."""
         if rest := list(uncovered(claimed, start, source.data.size)):
-            explained = self._search(source, rest, None, ())
-            if self.options.resources:
-                self.findings.unexplained(source, [(0, start), *claimed, *explained])
+            self._scan_unknown(source, rest, None, set(), Known(0, may_hide_sound=True))
 
     def _begin(self, source: Source) -> OpenArchive | None:
         registry, options, size = self.registry, self.options, source.data.size
         head, is_packed = source.data.head(HEAD), source.data.store.is_packed
         if is_packed and self._is_told_by(head, source):
             progress.advance(source.disk_size)
-            self._list(unverified(source), head, next(iter(registry.fitting(head)), None), None)
+            self._list(unverified(source), head, next(iter(registry.fitting(head)), None))
             return None
         extension = split_extension(source.name)[1]
         named = registry.named(source.name, extension)
@@ -91,7 +98,7 @@ class Scanner:
         if is_packed:
             if options.writer_checks and not (claims or first or source.cut_short):
                 first = identify(source, head, named, registry, options)[0]
-            if first and _is_one_whole_sound(source, first):
+            if first and is_one_whole_sound(source, first):
                 source = unverified(source)
             else:
                 source = verified(source, self.findings)
@@ -109,7 +116,7 @@ class Scanner:
         ):
             progress.advance(source.disk_size)  # most files are one sound, and end here
             self.findings.whole_sound(source, first.signature, first.result)
-            self._list(source, head, first.signature, None)
+            self._list(source, head, first.signature)
             return None
         if first and first.signature.companions:
             self._neighbours.learn(source, first)
@@ -168,42 +175,91 @@ class Scanner:
             signature = kinds.without_sound(first.signature, head, bool(first.result.reason))
         if first and self.options.deep and first.signature.kind == "resource":
             first = None
+        is_listed = True
         if first and not claimed and first.sure_end >= size:
             progress.advance(source.disk_size)
             self._record(source, first)
-            explained = [(0, size)]
         else:
             for remark in refusals.values():
                 self.findings.problem(source, 0, remark)
             before, known = len(self.findings.sounds), self.registry.by_id
-            shut = [name for name in refusals if known[name].kind == "archive"]
-            ranges = uncovered(claimed, 0, size) if claimed else [(0, size)]
-            explained = claimed + self._search(source, ranges, first, shut, head, signature)
+            shut = {name for name in refusals if known[name].kind == "archive"}
+            if self.options.deep:
+                shut |= kinds.pointless_sweeps(head, signature, self.registry)
+            ranges = list(uncovered(claimed, 0, size))
+            # An unknown archive may well begin with its first member.
+            is_only_start = bool(
+                first and not first.is_own_file and first.end and not is_closed_container(first)
+            )
+            if (is_only_start or not signature) and not (refusals or claimed):
+                part = Known(0, may_hide_sound=True) if first else known_part(source, head)
+                is_listed = not self._scan_unknown(source, ranges, first, shut, part)
+            else:
+                self._record_all(source, self._search(source, ranges, first, shut), shut)
             is_unknown = not (signature or refusals or claimed)
             if named and is_unknown and len(self.findings.sounds) == before:
                 self._note_misnamed(source, named)
-        if self.options.resources:
-            owners = [self.registry.by_id[claim.format] for claim in claims]
-            # The numbered parts of a split archive are listed by its members.
-            if not any(owner.kind == "archive" for owner in owners):
-                self._list(source, head, signature, explained, is_claimed=bool(claimed))
+        # The numbered parts of a split archive are listed by its members.
+        if is_listed and not any(
+            self.registry.by_id[each.format].kind == "archive" for each in claims
+        ):
+            self._list(source, head, signature, is_claimed=bool(claimed))
+
+    def _scan_unknown(
+        self, source: Source, ranges: Ranges, first: Hit | None, shut: set[str], known: Known
+    ) -> bool:
+        """Search bytes that no parser explains. True if they turn out to be an archive."""
+        size = source.data.size
+        search = self._search(source, ranges, first, shut)
+        found, table = list(islice(search, _MOST_HELD)), None
+        if known.may_hide_sound and len(found) < _MOST_HELD:
+            found, table = self._unknown.explore(source, ranges, found, shut)
+        explained = self._record_all(source, chain(found, search), shut)
+        if table and isinstance(table.result, Members):
+            self._scan_inferred(source, table)
+            explained += table.result.unsearched
+        taken = [(0, known.size), *explained, *uncovered(ranges, 0, size)]
+        if gaps := list(uncovered(taken, 0, size)):
+            with suppress(ReadError):  # the search has read these bytes, and reported the fault
+                self._account_for(source, gaps, shut)
+        return table is not None
+
+    def _account_for(self, source: Source, gaps: Ranges, shut: set[str]) -> None:
+        """The last resort is sound without a header. What remains is unexplained."""
+        findings, seems_raw = self.findings, False
+        if self.options.deep:
+            raw = self._raw.hits(source, gaps)
+            self._record_all(source, raw, shut)
+            gaps = gaps_between(raw, gaps, source.data.size)
+        elif seems_raw := self._raw.is_likely(source, gaps):
+            findings.problem(source, None, Code.RAW_SOUND())
+        if gaps and (rest := unexplained(source, gaps, seems_raw)):
+            findings.unknowns.append(rest)
+
+    def _scan_inferred(self, source: Source, table: Hit) -> None:
+        """Where a member's bounds are inferred, a header that does not parse is no damage."""
+        problems = self.findings.problems
+        first = len(problems)
+        self._record(source, table)
+        problems[first:] = [
+            each for each in problems[first:] if code_of(each.message) is not Code.DAMAGED
+        ]
 
     def _list(
         self,
         source: Source,
         head: bytes,
         signature: Signature | None,
-        explained: Ranges | None,
         is_claimed: bool = False,
     ) -> None:
         if self.options.resources:
             kind, type = kinds.tell(head, source, signature, is_claimed)
-            self.findings.resource(source, kind, type, explained)
+            self.findings.resource(source, kind, type)
 
     def _list_archive(self, source: Source, head: bytes, hit: Hit, archive: Archive) -> None:
         """An archive is listed by its members, and a shell as what it holds. A bank is listed."""
         if hit.signature.kind != "archive" or not len(archive):
-            self._list(source, head, hit.signature, None)
+            self._list(source, head, hit.signature)
 
     def _list_orphans(self, claims: list[Claim]) -> None:
         """List what an index places in a source, if the index itself is not scanned."""
@@ -226,32 +282,23 @@ class Scanner:
                 return
 
     def _search(
-        self,
-        source: Source,
-        ranges: Iterable[tuple[int, int]],
-        first: Hit | None,
-        shut: Collection[str],
-        head: bytes = b"",
-        signature: Signature | None = None,
-    ) -> Ranges:
-        """Gives the ranges that hits explain. The formats in `shut` are not opened here."""
-        shut, explained = set(shut), []
-        if self.options.deep and head:
-            shut |= kinds.pointless_sweeps(head, signature, self.registry)
+        self, source: Source, ranges: Iterable[tuple[int, int]], first: Hit | None, shut: set[str]
+    ) -> Iterator[Found]:
+        """The formats in `shut` are not opened here."""
         # A container that carver cannot open cuts its sounds apart, and that is no damage.
-        is_closed = bool(first and isinstance(first.result, Opaque) and first.result.is_closed)
+        is_closed = bool(first and is_closed_container(first))
         for start, end in ranges:
             for found in self.blobs.hits(source, start, end, None if start else first, shut):
-                if isinstance(found, Fault):
-                    if not (is_closed and found.remark.code is Code.DAMAGED):
-                        self.findings.problem(source, found.offset, found.remark)
-                    continue
-                if (
-                    is_closed
-                    and isinstance(found.result, Audio)
-                    and found.result.extent == "truncated"
-                ):
-                    continue
+                if not (is_closed and is_broken(found)):
+                    yield found
+
+    def _record_all(self, source: Source, all_found: Iterable[Found], shut: set[str]) -> Ranges:
+        """Gives the ranges that the hits explain."""
+        explained = []
+        for found in all_found:
+            if isinstance(found, Fault):
+                self.findings.problem(source, found.offset, found.remark)
+            elif found.signature.id not in shut or found.is_own_file:
                 if not self._record(source, found) or found.signature.kind == "notice":
                     shut.add(found.signature.id)
                 explained.append((found.offset, found.end))
@@ -260,7 +307,7 @@ class Scanner:
     def _record(self, source: Source, hit: Hit) -> bool:
         """False for an archive that is refused."""
         signature, offset, result = hit.signature, hit.offset, hit.result
-        is_whole = not offset and (hit.is_own_file or _is_only_padding(source, hit))
+        is_whole = not offset and (hit.is_own_file or is_only_padding(source, hit))
         if isinstance(result, Audio) and is_whole:
             self.findings.whole_sound(source, signature, result)
         elif isinstance(result, Audio):
@@ -299,23 +346,3 @@ class Scanner:
             for other in result.follow:
                 if not other.is_scanned and other.extension != source.extension:
                     self.scan(other)
-
-
-def _is_one_whole_sound(source: Source, hit: Hit) -> bool:
-    audio = hit.result
-    return (
-        isinstance(audio, Audio)
-        and (audio.stream.key, audio.extent) == (source.data.key, "exact")
-        and hit.sure_end >= source.data.size
-    )
-
-
-def _is_only_padding(source: Source, hit: Hit) -> bool:
-    """Whether so little follows a hit at the start that the file is that sound, by its name."""
-    rest = source.data.size - hit.end
-    if rest <= 1 or not isinstance(hit.result, Audio):
-        return rest <= 1
-    if rest > _MOST_PADDING or hit.is_followed:
-        return False
-    tail = source.data.read(hit.end, rest)
-    return rest <= min(_MOST_JUNK, hit.end // 4) or tail.count(tail[-1]) == rest

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from carver.parsing.context import Options
 from carver.problems import Code
 from carver.scanner.findings import Findings, Found
-from carver.scanner.matcher import Matcher, matcher_for
+from carver.scanner.matcher import Matcher, matcher_for, places_for
 from carver.scanner.members import OpenArchive
 from carver.scanner.neighbours import Claims, Neighbours, Postponed
 from carver.scanner.scanner import Scanner
@@ -88,7 +88,7 @@ class Work:
 
     def _scanner(self, task: Task, neighbours: Neighbours) -> Scanner:
         registry, options = self._registry, self._options
-        choices = (registry, options.deep, options.resources)
+        choices = (registry, places_for(options.deep))
         if task.crashes is not None:
             matcher = Matcher(*choices, is_fast=False)
             return _CarefulScanner(task.crashes, registry, options, matcher, neighbours)

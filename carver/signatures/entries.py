@@ -13,11 +13,11 @@ from carver.text import decode_document
 
 VERSION = 1
 _LONGEST_MAGIC = 256
-_PLACES = ("anywhere", "start", "deep", "resources")
+_PLACES = ("anywhere", "start", "deep", "sampled", "resources")
 _PATTERN_KEYS = ("magic", "hex", "offset", "followed_by", "where")
 _CUSTOM_KEYS = ("header", "codec", "sample_rate", "channels", "size", "block_size", "name")
 _KEYS = (
-    *("id", "description", "games", "kind", "parser", "also", "magic_optional", "sweep"),
+    *("id", "description", "games", "kind", "parser", "also", "magic_optional", "sweep", "guessed"),
     *("extensions", "names", "companions", "names_companions", "side_folder"),
     *("holds", "engine", "solid", "revision", "notice", "checked_on", "departures"),
     *(*_PATTERN_KEYS, *_CUSTOM_KEYS),
@@ -59,7 +59,7 @@ def _signature(node: Node, parsers: dict[str, Signature] | None) -> Signature:
     patterns = [_pattern(node, keys)] if "magic" in keys or "hex" in keys else []
     for other in keys["also"].items() if "also" in keys else ():
         patterns.append(_pattern(other, other.mapping(_PATTERN_KEYS)))
-    if not (patterns or texts("extensions") or texts("names") or flag("sweep")):
+    if not (patterns or texts("extensions") or texts("names") or flag("sweep") or flag("guessed")):
         node.fail("the entry needs `magic`, `hex` or `extensions` to be found by")
     parser, kind, model = _parser(node, keys, parsers, patterns)
     revision = keys["revision"].integer(0, 1000) if "revision" in keys else 0
@@ -95,6 +95,8 @@ def _parser(
     node: Node, keys: dict[str, Node], parsers: dict[str, Signature] | None, patterns: list[Pattern]
 ) -> tuple[str | Parser, str, Signature | None]:
     """What parses the entry, the entry's kind, and the built-in entry whose parser it borrows."""
+    if "guessed" in keys and keys["guessed"].flag():  # it has no header, so nothing parses it
+        return Notice(""), "sound", None
     if "notice" in keys:
         return Notice(keys["notice"].text()), "notice", None
     if parsers is None:

@@ -76,7 +76,7 @@ def _as_plain(signature: Signature) -> list[Any]:
         (magic.decode(), size, offset, guard.decode(), where)
         for magic, size, offset, guard, where in signature.patterns
     ]
-    text = parser.text if isinstance(parser, Notice) else parser
+    text = [parser.text] if isinstance(parser, Notice) else parser
     return [text, patterns, *signature._replace(parser="", patterns=())]
 
 
@@ -84,7 +84,7 @@ def _from_plain(plain: list[Any]) -> Signature:
     text, patterns, *fields = plain
     signature = Signature._make(tuple(each) if type(each) is list else each for each in fields)
     return signature._replace(
-        parser=Notice(text) if signature.kind == "notice" else text,
+        parser=Notice(*text) if isinstance(text, list) else text,
         patterns=tuple(
             Pattern(magic.encode(), size, offset, guard.encode(), where)
             for magic, size, offset, guard, where in patterns

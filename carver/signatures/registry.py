@@ -14,6 +14,7 @@ from carver.sources.view import View
 
 GUARD_REACH = 320  # bytes after the magic that `followed_by` can see
 HEAD = 1536  # the first bytes of a source, which all but a few patterns lie in
+RARE_PLACES = ("deep", "sampled")  # for magics that are too short to search for everywhere
 
 
 class Pattern(NamedTuple):
@@ -70,6 +71,13 @@ class Signature(NamedTuple):
         return (
             _built_in_reader(self.parser) if isinstance(self.parser, str) else Reader(self.parser)
         )
+
+
+def unlisted(id: str) -> Signature:
+    """For an archive that carver has worked out by itself, and that no entry describes."""
+    return Signature(
+        id, "", (), "archive", "", (), False, False, (), (), (), False, "", "", (), "", "", False, 0
+    )
 
 
 @cache
@@ -210,6 +218,10 @@ class Registry:
     @cached_property
     def by_id(self) -> dict[str, Signature]:
         return {each.id: each for each in self.signatures}
+
+    @cached_property
+    def sampled(self) -> list[Signature]:
+        return [s for s in self.signatures if any(each.where == "sampled" for each in s.patterns)]
 
     @cached_property
     def by_companion(self) -> dict[str, list[Signature]]:

@@ -88,6 +88,7 @@ def parse(data: View, context: Context) -> Members:
     first = LOCAL.read(data)
     in_blob = context.in_blob
     require(not in_blob or (first.needs & 255 < 100 and first.name_size), "its header is odd")
+    has_directory = True
     try:
         found, end = _from_directory(data, _last_end_record(data))
     except Rejected as reason:
@@ -96,6 +97,7 @@ def parse(data: View, context: Context) -> Members:
             found, end = _from_directory(data, _end_record_after(data, end))
         except Rejected:
             require(found, str(reason))
+            has_directory = False
             # After a program, a ZIP is known to be cut if its members run up to the file's end.
             if not in_blob or (len(found) > 1 and (end >= data.size or data.read(end, 2) == b"PK")):
                 lost = "members may be missing"
@@ -122,6 +124,8 @@ def parse(data: View, context: Context) -> Members:
             checksum=None if record.method else record.crc,
         )
         entries.append(entry)
+    # In a program, a magic with no directory and no member that can be read is only a constant.
+    require(entries or not closed or has_directory or not in_blob, "it has no member")
     if closed:
         message = "encrypted or packed by a method other than deflate; unpack the ZIP and scan that"
         remarks.append(Code.MEMBERS_LEFT_OUT(counted(closed, "member"), message))

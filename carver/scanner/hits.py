@@ -1,0 +1,41 @@
+"""Questions that the scanner asks about a hit."""
+
+from carver.parsing.audio import Audio
+from carver.parsing.results import Opaque
+from carver.problems import Code
+from carver.scanner.blobs import Fault
+from carver.scanner.probing import Hit
+from carver.sources.source import Source
+
+_MOST_PADDING = 1 << 16
+_MOST_JUNK = 128  # as much as a tag or an editor's note takes
+
+
+def is_closed_container(hit: Hit) -> bool:
+    return isinstance(hit.result, Opaque) and hit.result.is_closed
+
+
+def is_broken(found: Hit | Fault) -> bool:
+    if isinstance(found, Fault):
+        return found.remark.code is Code.DAMAGED
+    return isinstance(found.result, Audio) and found.result.extent == "truncated"
+
+
+def is_one_whole_sound(source: Source, hit: Hit) -> bool:
+    audio = hit.result
+    return (
+        isinstance(audio, Audio)
+        and (audio.stream.key, audio.extent) == (source.data.key, "exact")
+        and hit.sure_end >= source.data.size
+    )
+
+
+def is_only_padding(source: Source, hit: Hit) -> bool:
+    """Whether so little follows a hit at the start that the file is that sound, by its name."""
+    rest = source.data.size - hit.end
+    if rest <= 1 or not isinstance(hit.result, Audio):
+        return rest <= 1
+    if rest > _MOST_PADDING or hit.is_followed:
+        return False
+    tail = source.data.read(hit.end, rest)
+    return rest <= min(_MOST_JUNK, hit.end // 4) or tail.count(tail[-1]) == rest
