@@ -16,6 +16,7 @@ from carver.api.operations import (
 from carver.api.options import ScanOptions
 from carver.errors import CarverError, DecodeError, ReadError, SignatureError, UsageError
 from carver.model import (
+    Coverage,
     ExtractResult,
     Format,
     Problem,
@@ -33,6 +34,7 @@ __version__ = "0.2.0"
 __all__ = [
     "CacheInfo",
     "CarverError",
+    "Coverage",
     "DecodeError",
     "ExtractResult",
     "Format",

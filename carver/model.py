@@ -33,6 +33,7 @@ TEXT_TAGS = (
     "language",
     "title",
     "id",
+    "name_inferred",
 )
 NUMBER_TAGS = ("level", "instance", "index", "ticks", "track", "loop_start", "loop_end")
 
@@ -253,20 +254,49 @@ def like_problems(problems: Iterable[Problem]) -> list[list[Problem]]:
     return list(groups.values())
 
 
-class Coverage(NamedTuple):
-    """What was looked at, for the message when nothing is found."""
+@dataclass(frozen=True)
+class Coverage:
+    """How much of the input nothing explains. Filters do not change it. See docs/json.md."""
+
+    bytes: int = 0
+    unexplained_bytes: int = 0
+    unexplained: tuple[Mapping[str, Any], ...] = ()
+
+    def __getitem__(self, key: str) -> Any:
+        """It can be read like its JSON, as an inventory's figures are."""
+        return self.to_json()[key]
+
+    def to_json(self) -> dict[str, Any]:
+        rows = [dict(row) for row in self.unexplained]
+        return {
+            "bytes": self.bytes,
+            "unexplained_bytes": self.unexplained_bytes,
+            "unexplained": rows,
+        }
+
+
+class Circumstances(NamedTuple):
+    """What the closing lines and the exit code need to know besides the results."""
 
     files: int = 0
-    size: int = 0
     dropped: int = 0  # by the filters
     better_search: str = ""  # words that would find what a --match did not
+    large_unexplained: int = 0  # files and members with 1 MiB or more that nothing explains
+    is_strict: bool = False
 
 
-def coverage_of(result: ScanResult | ResourceList) -> Coverage:
-    return result._coverage
+def circumstances_of(result: ScanResult | ResourceList) -> Circumstances:
+    return result._circumstances
 
 
-_NO_COVERAGE = Coverage()
+def _is_ok(result: ScanResult | ResourceList) -> bool:
+    circumstances = result._circumstances
+    if circumstances.is_strict:
+        return not result.problems and not circumstances.large_unexplained
+    return all(problem.severity != "error" for problem in result.problems)
+
+
+_NO_COVERAGE, _USUAL = Coverage(), Circumstances()
 
 
 @dataclass(frozen=True)
@@ -286,12 +316,13 @@ class ScanResult:
 
     sounds: tuple[Sound, ...]
     problems: tuple[Problem, ...]
-    _coverage: Coverage = field(default=_NO_COVERAGE, kw_only=True, repr=False, compare=False)
+    coverage: Coverage = field(default=_NO_COVERAGE, kw_only=True, repr=False, compare=False)
+    _circumstances: Circumstances = field(default=_USUAL, kw_only=True, repr=False, compare=False)
 
     @property
     def ok(self) -> bool:
-        """Whether there was no error. Notices and warnings do not count."""
-        return all(problem.severity != "error" for problem in self.problems)
+        """Whether there was no error. With `strict`, also no notice and little unexplained."""
+        return _is_ok(self)
 
     @property
     def duration(self) -> float:
@@ -299,14 +330,20 @@ class ScanResult:
         return sum(sound.duration or 0.0 for sound in self.sounds)
 
     def to_json(self) -> dict[str, Any]:
-        return document("sounds", [sound.to_json() for sound in self.sounds], self.problems)
+        return document("sounds", [sound.to_json() for sound in self.sounds], self)
 
 
 def document(
-    key: str, entries: Iterable[dict[str, Any]], problems: Iterable[Problem]
+    key: str, entries: Iterable[dict[str, Any]], result: ScanResult | ResourceList
 ) -> dict[str, Any]:
     """Given an iterator, the entries need never be in memory all at once."""
-    return {"schema": SCHEMA, key: entries, "problems": [each.to_json() for each in problems]}
+    problems = [each.to_json() for each in result.problems]
+    return {
+        "schema": SCHEMA,
+        key: entries,
+        "problems": problems,
+        "coverage": result.coverage.to_json(),
+    }
 
 
 @dataclass(frozen=True)
@@ -328,15 +365,16 @@ class ResourceList:
 
     resources: tuple[Resource, ...]
     problems: tuple[Problem, ...]
-    _coverage: Coverage = field(default=_NO_COVERAGE, kw_only=True, repr=False, compare=False)
+    coverage: Coverage = field(default=_NO_COVERAGE, kw_only=True, repr=False, compare=False)
+    _circumstances: Circumstances = field(default=_USUAL, kw_only=True, repr=False, compare=False)
 
     @property
     def ok(self) -> bool:
-        """Whether there was no error."""
-        return all(problem.severity != "error" for problem in self.problems)
+        """Whether there was no error. With `strict`, also no notice and little unexplained."""
+        return _is_ok(self)
 
     def to_json(self) -> dict[str, Any]:
-        return document("resources", [each.to_json() for each in self.resources], self.problems)
+        return document("resources", [each.to_json() for each in self.resources], self)
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,14 @@ def inventory(paths: Paths, **options: Unpack[ScanOptions]) -> Inventory:
         return take_inventory(request.sounds_of(survey), survey, request.paths, request.jobs)
 
 
+def overview(paths: Paths, options: ScanOptions) -> Inventory:
+    """An inventory without the search for duplicates, which reads every sound that may be one."""
+    with Request(paths, options, resources=True) as request:
+        survey = request.survey(reads_again=False)
+        found = request.sounds_of(survey)
+        return take_inventory(found, survey, request.paths, request.jobs, compare=False)
+
+
 def list_resources(
     paths: Paths, *, kind: Kinds = None, **options: Unpack[ScanOptions]
 ) -> ResourceList:
@@ -83,8 +91,8 @@ def list_resources(
     with Request(paths, options, resources=True, sounds=False, kinds=as_list(kind)) as request:
         survey = request.survey(reads_again=False)
         chosen = tuple(filter(request.selected, survey.resources))
-        coverage = request.coverage(survey, survey.resources, len(chosen))
-        return ResourceList(chosen, tuple(survey.problems), _coverage=coverage)
+        extras = request.extras(survey, survey.resources, len(chosen))
+        return ResourceList(chosen, tuple(survey.problems), **extras)
 
 
 def unpack(
@@ -110,7 +118,7 @@ def unpack(
             done.outputs,
             done.written,
             done.skipped,
-            _coverage=request.coverage(survey, inside, len(done.subjects)),
+            **request.extras(survey, inside, len(done.subjects)),
         )
 
 
@@ -155,7 +163,7 @@ def _export(
             done.outputs,
             done.written,
             done.skipped,
-            _coverage=request.coverage(survey, survey.sounds, len(done.subjects)),
+            **request.extras(survey, survey.sounds, len(done.subjects)),
         )
 
     def page(done: Done) -> Iterable[str]:

@@ -5,15 +5,17 @@ import re
 import time
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
-from typing import Literal, Self, TypeAlias, TypedDict, get_args
+from typing import Any, Literal, Self, TypeAlias, TypedDict, get_args
 
 from carver.errors import UsageError
 from carver.memory import rare_collections
-from carver.model import Coverage, Problem, Resource, ScanResult, Sound
+from carver.model import Circumstances, Problem, Resource, ScanResult, Sound
+from carver.parsing.checks import RATES
 from carver.parsing.context import Options
 from carver.progress import Listener, listening
 from carver.results.records import Survey, survey_of
 from carver.results.selection import Selection, has_words
+from carver.results.unexplained import count_large, coverage_of
 from carver.scanner.rounds import scan_files
 from carver.signatures.loading import load_registry
 from carver.sources.disk import check_paths, walk
@@ -46,6 +48,8 @@ class ScanOptions(TypedDict, total=False):
     oni_platform: OniPlatform
     progress: Listener | None
     index: bool
+    raw_rate: int | None
+    strict: bool
 
 
 class Request:
@@ -78,11 +82,16 @@ class Request:
             options.get("min_duration"),
             options.get("max_duration"),
         )
+        raw_rate = options.get("raw_rate")
+        if raw_rate is not None and raw_rate not in RATES:
+            raise UsageError(f"the raw rate is from 1,000 to 384,000 Hz, not {raw_rate}")
+        self._is_strict = options.get("strict", False)
         self.parsing = Options(
             _code_page(options.get("encoding", "cp1252")),
             check_choice("wss_steps", options.get("wss_steps", "auto"), WssSteps),
             check_choice("oni_platform", options.get("oni_platform", "auto"), OniPlatform),
             options.get("deep", False),
+            raw_rate,
             resources,
             sounds,
         )
@@ -126,16 +135,24 @@ class Request:
 
     def sounds_of(self, found: Survey) -> ScanResult:
         sounds = tuple(filter(self.selected, found.sounds))
-        coverage = self.coverage(found, found.sounds, len(sounds))
-        return ScanResult(sounds, tuple(found.problems), _coverage=coverage)
+        return ScanResult(
+            sounds, tuple(found.problems), **self.extras(found, found.sounds, len(sounds))
+        )
 
-    def coverage(
+    def extras(
         self, found: Survey, everything: Sequence[Sound | Resource], kept: int
-    ) -> Coverage:
+    ) -> dict[str, Any]:
+        """The keyword fields of every result."""
         words = re.sub(r"[*?]", " ", " ".join(self._globs[:1])).split()
         is_better = not kept and words and any(has_words(each, words) for each in everything)
-        size, better = sum(file.size for file in found.files), " ".join(words) if is_better else ""
-        return Coverage(len(found.files), size, len(everything) - kept, better)
+        circumstances = Circumstances(
+            files=len(found.files),
+            dropped=len(everything) - kept,
+            better_search=" ".join(words) if is_better else "",
+            large_unexplained=count_large(found),
+            is_strict=self._is_strict,
+        )
+        return {"coverage": coverage_of(found), "_circumstances": circumstances}
 
 
 def as_list(given: Paths | None) -> list[str]:

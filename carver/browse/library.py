@@ -59,7 +59,7 @@ class Library:
 
     def scan_document(self) -> Iterator[str]:
         found = self.found
-        return json_lines(document("sounds", map(Sound.to_json, found.sounds), found.problems))
+        return json_lines(document("sounds", map(Sound.to_json, found.sounds), found))
 
     @cached_property
     def items(self) -> list[Item]:

@@ -1,45 +1,75 @@
 """What a command says on stderr when it is done."""
 
 from collections import Counter
+from collections.abc import Callable, Mapping
 
 from carver.cli import terminal
 from carver.model import (
-    Coverage,
     ExtractResult,
     ResourceList,
     ScanResult,
     UnpackResult,
-    coverage_of,
+    circumstances_of,
     like_problems,
 )
 from carver.problems import FormWarning
 from carver.report.summary import place_of_problem
-from carver.text import byte_size, clock, counted
+from carver.results.unexplained import is_large
+from carver.text import byte_size, counted, total_length
 
 Result = ScanResult | ResourceList
 
 _MOST_PROBLEMS = {"notice": 20, "error": 100}
 _MOST_WARNINGS = 5
+_MOST_UNEXPLAINED = 3
 
 
-def tell(result: Result, deep: bool) -> None:
-    _tell_problems(result)
+def tell(result: Result) -> None:
+    tell_problems(result, _MOST_PROBLEMS)
     if isinstance(result, ExtractResult):
         _tell_warnings(result)
-    terminal.message(_summary(result, deep))
+    terminal.message(_summary(result))
     if isinstance(result, ExtractResult | UnpackResult):
         terminal.message(_files_summary(result))
+    for line in unexplained_lines(result):
+        terminal.message(line)
 
 
-def _tell_problems(result: Result) -> None:
+def unexplained_lines(result: Result, shown: Callable[[str], str] = str) -> list[str]:
+    """Nothing, unless 1 MiB or more of one file is unexplained."""
+    if not (count := circumstances_of(result).large_unexplained):
+        return []
+    coverage = result.coverage
+    large = [row for row in coverage.unexplained if is_large(row)]
+    # The likeliest places come first, but the largest is always among them.
+    largest = max(large, key=lambda row: row["bytes"])
+    rows = large[:_MOST_UNEXPLAINED]
+    if largest not in rows:
+        rows[-1] = largest
+    lines = [
+        f"Nothing explains {byte_size(coverage.unexplained_bytes)} of the"
+        f" {byte_size(coverage.bytes)} read, so sounds may be missing:"
+    ]
+    for row in rows:
+        path = "/".join(filter(None, (shown(row["source"]), row["member"])))
+        lines.append(f"  {path} ({byte_size(row['bytes'])}): {row['advice']}")
+    if count > len(rows):
+        lines.append(f"  and {count - len(rows):,} more of 1 MiB or over; carver report ranks them")
+    return lines
+
+
+def tell_problems(
+    result: Result, limits: Mapping[str, int], where: str = "", shown: Callable[[str], str] = str
+) -> None:
     writes = isinstance(result, ExtractResult | UnpackResult)
-    where = "manifest.json" if writes else "--format json"
-    for severity, most in _MOST_PROBLEMS.items():
+    where = where or ("manifest.json" if writes else "--format json")
+    for severity, most in limits.items():
         problems = [problem for problem in result.problems if problem.severity == severity]
         groups = like_problems(problems) if severity == "notice" else [[each] for each in problems]
         for first, *others in groups[:most]:
             more = f" (and {len(others):,} more like it)" if others else ""
-            terminal.message(f"{place_of_problem(first)}: {first.message}{more}", severity)
+            place = place_of_problem(first, shown(first.source))
+            terminal.message(f"{place}: {first.message}{more}", severity)
         if left := sum(map(len, groups[most:])):
             terminal.message(f"{left:,} more; {where} lists them all", severity)
 
@@ -54,15 +84,17 @@ def _tell_warnings(result: ExtractResult) -> None:
         terminal.message("there are others; manifest.json lists them all", "warning")
 
 
-def _summary(result: Result, deep: bool) -> str:
+def _summary(result: Result) -> str:
     sounds = result.sounds if isinstance(result, ScanResult) else ()
     if isinstance(result, ScanResult) and sounds:
-        sentences = [f"Found {counted(len(sounds), 'sound')}, {clock(result.duration)} in all."]
+        unknown = sum(sound.frames is None or not sound.sample_rate for sound in sounds)
+        length = total_length(result.duration, len(sounds), unknown)
+        sentences = [f"Found {counted(len(sounds), 'sound')}, {length}."]
     elif isinstance(result, ResourceList) and result.resources:
         size = byte_size(sum(each.size for each in result.resources))
         sentences = [f"Found {counted(len(result.resources), 'resource')}, {size} in all."]
     else:
-        sentences = _nothing_found(result, coverage_of(result), deep)
+        sentences = _nothing_found(result)
     counts = {
         "error": sum(problem.severity == "error" for problem in result.problems),
         "notice": sum(problem.severity == "notice" for problem in result.problems),
@@ -73,24 +105,20 @@ def _summary(result: Result, deep: bool) -> str:
     return " ".join(sentences)
 
 
-def _nothing_found(result: Result, coverage: Coverage, deep: bool) -> list[str]:
+def _nothing_found(result: Result) -> list[str]:
+    run = circumstances_of(result)
     noun = "sound" if isinstance(result, ScanResult) else "resource"
-    if coverage.dropped:
-        sentences = [
-            f"Found no {noun}s: the filters dropped all {counted(coverage.dropped, noun)}."
-        ]
-        if coverage.better_search:
-            sentences.append(
-                f'--match needs the whole name; try --search "{coverage.better_search}".'
-            )
+    if run.dropped:
+        sentences = [f"Found no {noun}s: the filters dropped all {counted(run.dropped, noun)}."]
+        if run.better_search:
+            sentences.append(f'--match needs the whole name; try --search "{run.better_search}".')
         return sentences
-    looked_at = f"{counted(coverage.files, 'file')} ({byte_size(coverage.size)})"
+    looked_at = f"{counted(run.files, 'file')} ({byte_size(result.coverage.bytes)})"
     inside = " inside other files," if isinstance(result, UnpackResult) else ""
     sentences = [f"Found no {noun}s{inside} in {looked_at}."]
     if result.problems:
         sentences.append("The lines above say what could not be opened.")
-    if noun == "sound" and coverage.size:
-        sentences += [] if deep else ["--deep also looks for sound with no header."]
+    if noun == "sound" and result.coverage.bytes:
         sentences.append("carver report shows what the files are.")
     return sentences
 

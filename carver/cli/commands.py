@@ -5,19 +5,20 @@ import io
 import json
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 import typer
 
 import carver
+from carver.api import operations
 from carver.api.options import ScanOptions, Target
-from carver.cli import arguments, cache_commands, closing, terminal, views
+from carver.cli import arguments, cache_commands, closing, overview, terminal, views
 from carver.cli.options import CodePage, Signatures, Steps, with_selection
 from carver.cli.progress_bar import progress_bar
 from carver.codecs.catalog import RAW_CODECS
-from carver.model import KINDS, SCHEMA, Encoding, Problem, Resource, Sound, document
+from carver.model import KINDS, SCHEMA, Encoding, Resource, Sound, document
 from carver.progress import listening
 from carver.report import spreadsheet
 from carver.text import clock, json_lines
@@ -105,8 +106,8 @@ def scan(paths: Paths, options: ScanOptions, format: Style = "table") -> None:
     elif format == "csv":
         _write_csv(spreadsheet.lines(result.sounds))
     else:
-        _write_json(format, "sounds", map(Sound.to_json, result.sounds), result.problems)
-    _finish(result, options)
+        _write_json(format, "sounds", map(Sound.to_json, result.sounds), result)
+    _finish(result)
 
 
 @app.command()
@@ -143,7 +144,7 @@ def extract(
         )
     page = os.path.join(output, "index.html")
     has_page = report and all(problem.source != page for problem in result.problems)
-    _finish(result, options, f"Open {page} to hear them." if has_page else "")
+    _finish(result, f"Open {page} to hear them." if has_page else "")
 
 
 @app.command()
@@ -165,7 +166,7 @@ def carve(
         result = carver.carve(
             paths, output, bare=bare, name=name, dedupe=dedupe, overwrite=overwrite, **options
         )
-    _finish(result, options)
+    _finish(result)
 
 
 @app.command("list")
@@ -181,8 +182,8 @@ def list_resources(
     elif format == "csv":
         _write_csv(spreadsheet.resource_lines(result.resources))
     else:
-        _write_json(format, "resources", map(Resource.to_json, result.resources), result.problems)
-    _finish(result, options)
+        _write_json(format, "resources", map(Resource.to_json, result.resources), result)
+    _finish(result)
 
 
 @app.command()
@@ -198,7 +199,7 @@ def unpack(
     output = arguments.output_folder(output, paths, "files")
     with _showing_progress(options):
         result = carver.unpack(paths, output, kind=kind, overwrite=overwrite, **options)
-    _finish(result, options)
+    _finish(result)
 
 
 @app.command()
@@ -215,7 +216,7 @@ def browse(
     from carver.api.browsing import browse
 
     def scanned(result: closing.Result) -> None:
-        closing.tell(result, options["deep"])
+        closing.tell(result)
         terminal.message("Serving until Ctrl-C.")
 
     browse(paths, options, port, not no_open, lambda at: terminal.write_lines([at]), scanned)
@@ -236,6 +237,11 @@ def report(
     """Take an inventory of an install."""
     from carver.api.single_file import write_report
 
+    if output is None and context.obj and context.obj["is_bare"]:
+        with _showing_progress(options):
+            found = operations.overview(paths, options)
+        overview.show(found, paths)
+        raise typer.Exit(0 if found.ok else 1)
     with _showing_progress(options):
         if output is None:
             found = carver.inventory(paths, **options)
@@ -243,9 +249,7 @@ def report(
             found = write_report(paths, output, not no_waveforms, options)
     if output is None:
         terminal.write_lines(views.inventory_summary(found))
-        if context.obj and context.obj["is_bare"]:
-            terminal.write_lines(views.next_steps(paths))
-    _finish(found, options, f"Wrote {output}." if output else "")
+    _finish(found, f"Wrote {output}." if output else "")
 
 
 @app.command()
@@ -321,10 +325,10 @@ def _showing_progress(options: ScanOptions) -> Iterator[None]:
 
 
 def _write_json(
-    style: str, key: str, entries: Iterator[dict[str, Any]], problems: Sequence[Problem]
+    style: str, key: str, entries: Iterator[dict[str, Any]], result: closing.Result
 ) -> None:
     if style == "json":
-        terminal.write(json_lines(document(key, entries, problems), ascii_only=True))
+        terminal.write(json_lines(document(key, entries, result), ascii_only=True))
     else:
         terminal.write_lines(map(json.dumps, entries))
 
@@ -335,8 +339,8 @@ def _write_csv(lines: Iterator[str]) -> None:
     terminal.write(lines)
 
 
-def _finish(result: closing.Result, options: ScanOptions, last_line: str = "") -> None:
-    closing.tell(result, options["deep"])
+def _finish(result: closing.Result, last_line: str = "") -> None:
+    closing.tell(result)
     if last_line:
         terminal.message(last_line)
     raise typer.Exit(0 if result.ok else 1)

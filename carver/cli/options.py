@@ -47,6 +47,18 @@ def _declaration(
             "--deep", help="Also look for audio with no header.", rich_help_panel="Reading"
         ),
     ] = False,
+    raw_rate: Annotated[
+        int | None,
+        _option("Rate of the PCM that --deep finds; 22050 if not given.", "HZ", "Reading"),
+    ] = None,
+    strict: Annotated[
+        bool,
+        typer.Option(
+            "--strict",
+            help="Exit 1 also for a notice, or for 1 MiB unexplained.",
+            rich_help_panel="Reading",
+        ),
+    ] = False,
     encoding: CodePage = "cp1252",
     wss_steps: Steps = "auto",
     oni_platform: Annotated[

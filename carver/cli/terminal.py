@@ -97,6 +97,12 @@ def message(text: str, severity: str = "") -> None:
     from rich.console import Console
     from rich.text import Text
 
-    shown = Text("\n".join(paragraph(label + text, "", "  " if severity else "")))
+    shown = Text(
+        "\n".join(
+            paragraph(
+                label + text, "", "    " if text.startswith(" ") else "  " if severity else ""
+            )
+        )
+    )
     shown.stylize(_STYLES.get(severity, ""), 0, len(label))
     Console(stderr=True).print(shown, soft_wrap=True)

@@ -24,12 +24,6 @@ _shown_fields = attrgetter("format", "codec", "channels", "sample_rate", "frames
 _MOST_ROWS = 10
 _MOST_FIELDS = 80
 _SHOWN_BYTES = 8
-_NEXT_STEPS = {
-    "browse": "hear the sounds",
-    "extract": "write them out",
-    "scan": "list them",
-    "list": "list every resource",
-}
 
 
 def sound_table(sounds: Sequence[Sound]) -> Iterator[str]:
@@ -117,9 +111,10 @@ def inventory_summary(found: Inventory) -> Iterator[str]:
         yield from terminal.paragraph(line)
     for key, (title, header, alignment, rows) in summary.tables(found).items():
         if key != "problems":  # those go to stderr
-            more = f" (the first {_MOST_ROWS} of {len(rows):,})" if len(rows) > _MOST_ROWS else ""
+            most = len(rows) if key == "by_top_folder" else _MOST_ROWS  # a shelf shows every game
+            more = f" (the first {most} of {len(rows):,})" if len(rows) > most else ""
             yield from ("", title + more)
-            yield from table(header, alignment, rows[:_MOST_ROWS])
+            yield from table(header, alignment, rows[:most])
 
 
 def format_table(formats: Sequence[Format]) -> Iterator[str]:
@@ -159,10 +154,3 @@ def _field_row(field: Field) -> tuple[str, ...]:
         value = " ".join(map(str, value[:16]))
     offset = "" if field.offset is None else f"{field.offset:#x}"
     return offset, field.name, raw, str(value), field.meaning
-
-
-def next_steps(paths: Sequence[str]) -> Iterator[str]:
-    given = " ".join(f'"{p.rstrip(chr(92)) or p}"' if " " in p else p for p in paths[:3])
-    yield from ("", "Next:")
-    for command, purpose in _NEXT_STEPS.items():
-        yield from terminal.paragraph(f"carver {command:7} {given}  # {purpose}", "  ", "    ")

@@ -23,6 +23,7 @@ from carver.model import Problem, Sound, content_of, problem_of, title_of
 from carver.problems import Code
 from carver.results.duplicates import duplicate_groups
 from carver.results.records import Survey, stream_of
+from carver.results.unexplained import coverage_of
 from carver.sources.view import Absent
 from carver.text import byte_size, counted, valid_unicode
 
@@ -94,9 +95,8 @@ class _Job:
             self._attempt(PAGE, lambda: folder.write_text(PAGE, page(done())))
         scanned = {valid_unicode(file.shown) for file in self._survey.files}
         scanned |= {valid_unicode(self._shown(name)) for name in ("", MANIFEST, PAGE)}
-        self._attempt(
-            MANIFEST, lambda: self._manifest.write(items, outputs, self._problems, scanned)
-        )
+        whole = (items, outputs, self._problems, scanned, coverage_of(self._survey))
+        self._attempt(MANIFEST, lambda: self._manifest.write(*whole))
         return done()
 
     def _plan(self) -> Items:

@@ -9,7 +9,7 @@ from carver.errors import UsageError
 from carver.export.folder import OutputFolder
 from carver.export.items import Items
 from carver.export.plan import MANIFEST
-from carver.model import SCHEMA, Problem
+from carver.model import SCHEMA, Coverage, Problem
 from carver.text import json_lines
 
 Entry = dict[str, Any]
@@ -65,6 +65,7 @@ class Manifest:
         outputs: Sequence[str | None],
         problems: Iterable[Problem],
         scanned: Collection[str],
+        coverage: Coverage,
     ) -> None:
         """Earlier problems stay, unless their source was `scanned` again."""
         kept = [problem for problem in self._problems if problem.get("source") not in scanned]
@@ -76,6 +77,7 @@ class Manifest:
             **{key: map(Earlier.values, entries) for key, entries in self._lists.items()},
             self._key: self._merged(items, outputs),
             "problems": kept + new,
+            "coverage": coverage.to_json(),
         }
         self._folder.write_text(MANIFEST, json_lines(document), self._is_own)
 

@@ -4,16 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from carver.model import KINDS, Problem, is_carved, like_problems
+from carver.model import KINDS, Problem, Sound, is_carved, like_problems
 from carver.problems import cause_of
 from carver.results.records import Survey
-from carver.scanner.findings import Unexplained
 from carver.text import valid_unicode
 
 Row = dict[str, Any]
-
-_MOST_UNEXPLAINED = 100
-_SAMPLES, _SAMPLE = 16, 1 << 14
 
 
 def by_kind(survey: Survey) -> list[Row]:
@@ -37,15 +33,27 @@ def unexplained_by_file(survey: Survey) -> Counter[str]:
     return sizes
 
 
-def unexplained(unknowns: Sequence[Unexplained]) -> list[Row]:
-    """The largest, each with a hint at what it may be."""
-    rows = []
-    for each in sorted(unknowns, key=lambda each: -each.size)[:_MOST_UNEXPLAINED]:
-        entropy = each.entropy
-        hint = "padding" if entropy < 0.5 else "plain" if entropy < 7.8 else "compressed"
-        place = {"source": valid_unicode(each.file), "member": each.member}
-        rows.append({**place, "bytes": each.size, "entropy": round(entropy, 2), "hint": hint})
-    return rows
+def by_top_folder(survey: Survey, sounds: Sequence[Sound]) -> list[Row]:
+    """On a shelf of games, one row a game, also for those in which nothing was found."""
+    rows: dict[str, Row] = {}
+    by_file = {}
+    for file in survey.files:
+        name = valid_unicode(next(iter(file.directory.place), "."))
+        if name not in rows:
+            keys = ("count", "duration", "bytes", "files", "file_bytes", "unexplained_bytes")
+            rows[name] = {"name": name, **dict.fromkeys(keys, 0)}
+        row = by_file[file.shown] = rows[name]
+        row["files"] += 1
+        row["file_bytes"] += file.size
+    for sound in sounds:
+        if row := by_file.get(sound.source, {}):
+            row["count"] += 1
+            row["duration"] += sound.duration or 0.0
+            row["bytes"] += sound.size
+    for each in survey.unknowns:
+        if row := by_file.get(each.file, {}):
+            row["unexplained_bytes"] += each.disk_size
+    return list(rows.values())
 
 
 def not_opened(problems: Sequence[Problem]) -> list[Row]:

@@ -88,7 +88,7 @@ def _template() -> jinja2.Template:
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters.update(byte_size=byte_size, clock=clock)
+    environment.filters.update(byte_size=byte_size, clock=clock, length_of=summary.length_of)
     return environment.from_string(_asset("page.html"))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from carver.model import ScanResult, Sound, coverage_of, place_of
+from carver.model import ScanResult, Sound, circumstances_of, place_of
 from carver.report import accounts
 from carver.results.records import Survey, audio_of
 from carver.signatures.registry import Signature
@@ -62,22 +62,30 @@ def take_inventory(
     sounds = found.sounds
     sizes = {file.shown: file.size for file in survey.files}
     # What a filter leaves out is still no unidentified byte.
-    spans: dict[str, Spans] = {}
+    spans = _spans_of(survey.sounds)
     for sound in survey.sounds:
-        stream = audio_of(sound).stream
-        spans.setdefault(sound.source, []).append(stream.footprint())
-        sizes.setdefault(sound.source, stream.store.origin[0])
+        if sound.source not in sizes:  # a neighbour that was not among the paths
+            sizes[sound.source] = audio_of(sound).stream.store.origin[0]
     archives = {s.source for s in survey.sounds if s.member or s.offset != 0}
     archives |= {source for source, ranges in spans.items() if len(ranges) > 1}
     mapped = {name: size for name, size in sizes.items() if name in archives or size >= LARGE_FILE}
     unexplained = accounts.unexplained_by_file(survey)
-    totals = {"files": len(sizes), "file_bytes": sum(sizes.values())}
+    totals = {
+        "stored_bytes": _stored_bytes(
+            spans if len(sounds) == len(survey.sounds) else _spans_of(sounds), sizes
+        ),
+        "unknown_lengths": sum(sound.duration is None for sound in sounds),
+        "files": len(sizes),
+        "file_bytes": sum(sizes.values()),
+        "unexplained_bytes": found.coverage.unexplained_bytes,
+    }
     figures = {
-        "totals": {**_total(sounds), **totals, "unexplained_bytes": unexplained.total()},
+        "totals": {**_total(sounds), **totals},
         "by_kind": accounts.by_kind(survey),
         "by_format": _totals_by(sounds, lambda sound: sound.format),
         "by_codec": _totals_by(sounds, lambda sound: sound.codec),
         "by_sample_rate": _totals_by(sounds, lambda sound: sound.sample_rate),
+        "by_top_folder": accounts.by_top_folder(survey, sounds),
         "by_folder": _totals_by(sounds, folder_of),
         "by_archive": _totals_by(
             (sound for sound in sounds if sound.source in archives),
@@ -88,13 +96,33 @@ def take_inventory(
         "duplicates": _duplicates(sounds, jobs) if compare else [],
         "truncated": [n for n, sound in enumerate(sounds) if sound.extent == "truncated"],
         "guessed": [n for n, s in enumerate(sounds) if s.warnings or s.extent == "estimated"],
-        "files": _coverage(mapped, spans, unexplained),
-        "unexplained": accounts.unexplained(survey.unknowns),
+        "files": _file_rows(mapped, spans, unexplained),
+        "unexplained": found.coverage.to_json()["unexplained"],
         "not_opened": accounts.not_opened(found.problems),
     }
     kept = {valid_unicode(name): spans.get(name, []) for name in mapped}
     setting = Setting(title_of_paths(paths), paths, kept, jobs, survey.uses_cache)
-    return Inventory(sounds, found.problems, figures, setting, _coverage=coverage_of(found))
+    extras: Row = {"coverage": found.coverage, "_circumstances": circumstances_of(found)}
+    return Inventory(sounds, found.problems, figures, setting, **extras)
+
+
+def _spans_of(sounds: Iterable[Sound]) -> dict[str, Spans]:
+    spans: dict[str, Spans] = {}
+    for sound in sounds:
+        if sound.offset is None:
+            span = audio_of(sound).stream.footprint()
+        else:
+            span = sound.offset, sound.offset + sound.size
+        spans.setdefault(sound.source, []).append(span)
+    return spans
+
+
+def _stored_bytes(spans: Mapping[str, Spans], sizes: Mapping[str, int]) -> int:
+    """What the sounds take on disk, which is less than their size where they are compressed."""
+    return sum(
+        sizes[source] - sum(end - start for start, end in uncovered(ranges, 0, sizes[source]))
+        for source, ranges in spans.items()
+    )
 
 
 def title_of_paths(paths: Sequence[str]) -> str:
@@ -138,19 +166,20 @@ def _duplicates(sounds: Sequence[Sound], jobs: int) -> list[Row]:
     return sorted(rows, key=lambda row: -row["wasted_bytes"])
 
 
-def _coverage(
+def _file_rows(
     sizes: Mapping[str, int], spans: Mapping[str, Spans], unexplained: Mapping[str, int]
 ) -> list[Row]:
     rows: list[Row] = []
     for source, size in sizes.items():
         other = sum(end - start for start, end in uncovered(spans.get(source, ()), 0, size))
+        other = min(max(other, unexplained.get(source, 0)), size)  # both are shares, if compressed
         rows.append(
             {
                 "source": valid_unicode(source),
                 "size": size,
                 "audio_bytes": size - other,
                 "unidentified_bytes": other,
-                "unexplained_bytes": min(unexplained.get(source, 0), other),
+                "unexplained_bytes": min(unexplained.get(source, 0), size),
             }
         )
     return sorted(rows, key=lambda row: -row["unidentified_bytes"])

@@ -17,7 +17,7 @@ def document(found: Inventory) -> Iterator[str]:
     for line in summary.overview(found):
         yield f"\n{_text(line)}\n"
     for key, table in summary.tables(found).items():
-        shown = table.rows if key == "problems" else table.rows[:_MOST_ROWS]
+        shown = table.rows if key in ("problems", "by_top_folder") else table.rows[:_MOST_ROWS]
         yield f"\n## {table.title}\n\n"
         yield _row(table.header)
         yield _row("---:" if side == ">" else "---" for side in table.alignment)

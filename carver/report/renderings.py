@@ -21,7 +21,7 @@ def _html(found: Inventory, waveforms: bool) -> Iterable[str]:
 
 def _json(found: Inventory, waveforms: bool) -> Iterable[str]:
     return json_lines(
-        document("sounds", map(Sound.to_json, found.sounds), found.problems) | {**found.figures}
+        document("sounds", map(Sound.to_json, found.sounds), found) | {**found.figures}
     )
 
 
