@@ -13,7 +13,7 @@ from tests.builders.specimens import specimens
 from tests.support import cuts_that_lose_sound, messages
 
 FORMATS = {entry.id: entry for entry in carver.list_formats()}
-DEEP = ("psx", "sndd_orphan")
+DEEP = ("psx", "sndd_orphan", "pcm")
 MOST_CUTS, MOST_FIELDS = 100, 40
 # These have no fields of their own to show, or show those of what they hold.
 WITHOUT_FIELDS = {each.id for each in FORMATS.values() if each.kind == "notice"}

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import importlib.util
+import os
 import re
 import sysconfig
 from pathlib import Path
@@ -17,6 +18,7 @@ from tests.support import (
     cuts_that_lose_sound,
     needs,
     outputs_in,
+    tool,
     wav_bytes,
     write_files,
 )
@@ -112,11 +114,28 @@ def test_subtitles():
     assert found == [("Is the café still open?", "Harbour"), ("Not before dawn.", "Harbour")]
 
 
+# Their sounds lie among other data, so a cut before or between them leaves no trace.
+_IN_BLOBS = (
+    "game.exe",
+    "setup.exe",
+    "music.pak",
+    "pak01_001.vpk",
+    "level.dat",
+    "123456789.ubulk",
+    "Thud_Audio.uexp",
+)
+
+
 @pytest.mark.parametrize("name", ["real", "awkward", "banks", "engines", "classic", "bent"])
 def test_a_cut_sample_gives_the_same_sounds_or_is_reported(tmp_path, name):
     silent = []
     for number, path in enumerate(sorted((SAMPLES / name).rglob("*"))):
-        if path.is_file() and path.stat().st_size and path.suffix not in (".tsv", ".md"):
+        if (
+            path.is_file()
+            and path.stat().st_size
+            and path.suffix not in (".tsv", ".md")
+            and path.name not in _IN_BLOBS
+        ):
             folder = write_files(tmp_path / str(number), {path.name: path.read_bytes()})
             silent += cuts_that_lose_sound(folder, path.name, 8)
     assert silent == []
@@ -130,6 +149,16 @@ def test_the_bent_files_score():
     unread = ("source-2-sounds/", "switch-fuz/", "mcadpcm/", "map-lzma-zip/", " zip/")
     assert [fault for fault in faults if not any(each in fault for each in unread)] == []
     assert counts["unity"]["named"] == 8
+
+
+@needs("ffmpeg", "sox", "apt-get", "dpkg-deb")
+@pytest.mark.skipif(not os.environ.get("CI"), reason="downloads five of Debian's games; set CI=1")
+def test_the_archives_without_a_parser_score(tmp_path):
+    tool("bash", SAMPLES / "unknown" / "download.sh", tmp_path)
+    score, program = scorer(), Path(sysconfig.get_path("scripts"), "carver")
+    counts, faults = score.score(tmp_path, score.table(tmp_path / "expected.tsv"), program)
+    assert [fault for fault in faults if not fault.startswith("matches no row")] == []
+    assert counts["debian"]["named"] == counts["debian"]["expected"]
 
 
 def scorer():

@@ -105,3 +105,15 @@ def encode_wss(samples):
         data.append(steps[step])
         total += step
     return bytes(data)
+
+
+def speech(frames, seed=0, codec="pcm_u8", channels=1):
+    """Filtered noise, which is as smooth as a voice and never repeats."""
+    import numpy as np
+
+    white = np.random.default_rng(seed).normal(size=(frames + 15, channels))
+    smooth = np.stack([np.convolve(each, np.hanning(16), "valid") for each in white.T], axis=1)
+    samples = np.clip(smooth / smooth.std() * 6000, -32768, 32767)
+    if "16" in codec:
+        return samples.astype("<i2" if codec.endswith("le") else ">i2").tobytes()
+    return ((samples // 256).astype(int) + (128 if codec == "pcm_u8" else 0)).astype("u1").tobytes()

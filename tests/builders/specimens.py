@@ -22,7 +22,7 @@ from tests.builders import (
     unity,
     xact,
 )
-from tests.builders.payloads import ima4_packets, ima_blocks, ms_blocks, noise, psx_frames
+from tests.builders.payloads import ima4_packets, ima_blocks, ms_blocks, noise, psx_frames, speech
 from tests.builders.sounds import wave_format
 
 CUE = b"""FILE "a.bin" BINARY
@@ -58,6 +58,7 @@ def specimens():
         "aiff": {"a.aifc": sounds.aifc(ima4_packets(6))},
         "vag": {"a.vag": sounds.vag(psx_frames(12))},
         "psx": {"a.bin": psx_frames(64)},
+        "pcm": {"a.snd": speech(12_000)},
         "ogg": {"a.ogg": sounds.by_libsndfile("OGG", "VORBIS")},
         "flac": {"a.flac": sounds.by_libsndfile("FLAC", "PCM_16")},
         "mp3": {"a.mp3": b"ID3\3" + bytes(6) + sounds.by_libsndfile("MP3", "MPEG_LAYER_III")},

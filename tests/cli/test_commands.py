@@ -176,3 +176,12 @@ def test_the_mp3_decoder_prints_nothing_of_its_own(install, tmp_path):
     install.add({"a.mp3": bytes(mp3)})
     result = cli("extract", install.path, "-o", tmp_path / "wavs", "--to", "wav")
     assert [line.split()[0] for line in result.stderr.splitlines()] == ["Found", "Wrote"]
+
+
+@pytest.mark.parametrize("name", ["r.json", "r.html", "r.md", "r.csv"])
+def test_a_report_replaces_only_an_earlier_report_among_the_input(install, name):
+    target = install.add({"a.apc": APC, name: b"the game needs this"}) / name
+    assert cli("report", install.path, "-o", target).returncode == 2
+    assert target.read_bytes() == b"the game needs this"
+    target.unlink()
+    assert [cli("report", install.path, "-o", target).returncode for _ in "ab"] == [0, 0]

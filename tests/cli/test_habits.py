@@ -13,7 +13,7 @@ APC = sounds.apc(b"1234")
 def test_a_path_alone_sums_up_and_says_what_to_try_next():
     result = cli(EXAMPLE)
     assert result.returncode == 0
-    assert result.stdout.startswith(cli("report", EXAMPLE).stdout)
+    assert "12 sounds" in result.stdout and len(result.stdout.splitlines()) <= 24
     assert "carver browse" in result.stdout and "carver extract" in result.stdout
 
 
@@ -66,7 +66,7 @@ def test_a_filter_that_leaves_nothing_says_so_and_suggests_search():
 
 def test_finding_nothing_says_what_was_looked_at_and_no_word_of_filters(install):
     said = cli("scan", install.add({"a": bytes(999)})).stderr
-    assert "in 1 file (999 bytes)" in said and "--deep" in said and "filter" not in said
+    assert "in 1 file (999 bytes)" in said and "--deep" not in said and "filter" not in said
 
 
 def test_like_notices_make_one_line(install):

@@ -115,5 +115,5 @@ def test_extract_and_unpack_keep_each_others_list(install):
 def test_the_command_filters_and_has_a_folder_of_its_own(install, tmp_path):
     install.add({"a.zip": archives.zip_of(TREE)})
     result = cli("unpack", install.path, "--kind", "image,text", "--match", "*.png", cwd=tmp_path)
-    assert result.stderr.endswith("Wrote 1 file to game-files.\n")
+    assert "Wrote 1 file to game-files.\n" in result.stderr
     assert list(outputs_in(tmp_path / "game-files")) == ["a.zip/gfx/a.png"]

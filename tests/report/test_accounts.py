@@ -51,5 +51,5 @@ def test_a_named_texture_is_explained_and_the_released_key_keeps_its_meaning(gam
 def test_each_rendering_says_it_with_relative_paths(game, tmp_path, output):
     result = cli("report", game, *(("-o", tmp_path / output) if output else ()))
     text = (tmp_path / output).read_text("utf-8") if output else result.stdout
-    assert all(word in text for word in ("Wwise", "image", "packed.dat", "--deep", "7-Zip"))
+    assert all(word in text for word in ("Wwise", "image", "packed.dat", "7-Zip"))
     assert tmp_path.name not in text

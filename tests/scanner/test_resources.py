@@ -46,7 +46,9 @@ def test_a_member_is_inflated_no_further_than_its_first_bytes(install, monkeypat
 def test_the_json_document(install):
     path = install.add({"a.pak": classics.pak({"a.txt": b"hello"})}) / "a.pak"
     resource = {"source": str(path), "member": "a.txt", "offset": 12, "size": 5, "stored_size": 5}
-    assert json.loads(cli("list", path, "--format", "json").stdout) == {
+    document = json.loads(cli("list", path, "--format", "json").stdout)
+    assert document.pop("coverage")["unexplained_bytes"] == 0
+    assert document == {
         "schema": 1,
         "resources": [{**resource, "kind": "text", "type": "txt"}],
         "problems": [],

@@ -60,9 +60,9 @@ def test_what_cannot_be_decoded_is_named(install):
     assert result.ok and not result.sounds and "pGAV" in messages(result, "notice")
 
 
-def test_bare_mp3_in_a_blob_needs_deep(install):
+def test_bare_mp3_in_a_blob_is_carved_whole(install):
     mp3 = sounds.by_libsndfile("MP3", "MPEG_LAYER_III", 20000)
-    assert install.sounds({"blob": noise(101) + mp3 + bytes(50)}) == ()
+    assert install.carved({"blob": noise(101) + mp3 + bytes(50)}) == [mp3]
     assert install.carved(deep=True) == [mp3]
 
 
