@@ -29,8 +29,8 @@ def spread(ranges: Sequence[Range], count: int, size: int) -> Iterator[Range]:
 
 def entropy(data: View, ranges: Sequence[Range]) -> float:
     """Bits a byte."""
-    piece = 1 << 10 if size_of(ranges) >= 1 << 20 else 1 << 7
-    counts = Counter(b"".join(data.read(a, b - a) for a, b in spread(ranges, 16, piece)))
+    pieces = spread(ranges, 16, 1 << 10) if size_of(ranges) >= 1 << 20 else spread(ranges, 4, 256)
+    counts = Counter(b"".join(data.read(start, end - start) for start, end in pieces))
     total = counts.total() or 1
     bits = sum(count / total * math.log2(total / count) for count in counts.values())
     missed = max(len(counts) - 1, 0) / (2 * total * math.log(2))  # a small sample reads low

@@ -57,6 +57,8 @@ def without_sound(signature: Signature, head: bytes, has_notice: bool) -> Signat
 def by_content(head: bytes) -> Told:
     if head.startswith(_MACH_O):
         return "program", "macho"
+    if head.startswith(b"ttcf\0"):
+        return "font", "ttc"
     if head.startswith(b"%PDF-"):  # it begins as text
         return "other", "pdf"
     if head.startswith(b"!<arch>\n/"):  # a static library, which begins with its symbols
