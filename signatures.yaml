@@ -642,6 +642,17 @@ signatures:
     extensions: [.ba2]
     checked_on: Synthetic files only.
 
+  - id: source2
+    description: Source 2 sound
+    kind: index
+    parser: source2
+    engine: Source 2
+    extensions: [.vsnd_c]
+    checked_on: Five real files of versions 1, 4 and 5, in PCM and MP3. MS ADPCM is synthetic, and no other reader has confirmed it.
+    departures:
+      - Version 5 is read only if it holds MP3. Otherwise it gets a notice.
+      - The loop points of an MP3 are not read, and a loop of PCM always ends at the last frame.
+
   - id: fuz
     description: Bethesda speech with lip movements
     kind: index
@@ -1256,13 +1267,6 @@ signatures:
     where: start
     extensions: [.mo3]
     checked_on: Synthetic headers only.
-
-  - id: source2
-    description: Source 2 sound
-    notice: a Source 2 sound, which carver cannot read; convert it with Source 2 Viewer
-    holds: audio
-    extensions: [.vsnd_c]
-    checked_on: Five real files.
 
   - id: mcadpcm
     description: Skyrim's sound on the Switch

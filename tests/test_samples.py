@@ -145,8 +145,8 @@ def test_the_bent_files_score():
     score, program = scorer(), Path(sysconfig.get_path("scripts"), "carver")
     folder = SAMPLES / "bent"
     counts, faults = score.score(folder, score.table(folder / "expected.tsv"), program)
-    # Source 2, the Switch's codecs and ZIP's rarer methods get a notice.
-    unread = ("source-2-sounds/", "switch-fuz/", "mcadpcm/", "map-lzma-zip/", " zip/")
+    # The Switch's codecs and ZIP's rarer methods get a notice.
+    unread = ("switch-fuz/", "mcadpcm/", "map-lzma-zip/", " zip/")
     assert [fault for fault in faults if not any(each in fault for each in unread)] == []
     assert counts["unity"]["named"] == 8
 

@@ -209,3 +209,10 @@ def asar(members, unpacked=()):
         )
     text = padded_text(json.dumps(root, separators=(",", ":")).encode())
     return struct.pack("<III", 4, len(text) + 4, len(text)) + text + joined(members)
+
+
+def source2(body, version=4, coding=0, frames=None, loop=-1, form=b"", packed=0):
+    start = struct.pack("<HBB", 22050, coding, 1) if version == 4 else struct.pack("<I", packed)
+    block = start + struct.pack("<iI8xIII", loop, frames or 0, 12, len(form), len(body)) + form
+    header = struct.pack("<IHHII", 28 + len(block), 12, version, 8, 1)
+    return header + b"DATA" + struct.pack("<II", 8, len(block)) + block + body

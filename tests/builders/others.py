@@ -43,7 +43,7 @@ def bmp(pixels):
     )
 
 
-_NAMES = {"source2": "a.vsnd_c", "mcadpcm": "a.mcadpcm"}
+_NAMES = {"mcadpcm": "a.mcadpcm"}
 NAMED_ONLY = {
     "7z": b"7z\xbc\xaf\x27\x1c",
     "rar": b"Rar!\x1a\7",
@@ -59,7 +59,6 @@ NAMED_ONLY = {
     "atrac": b"ea3\3\0",
     "ape": b"MAC \x96\x0f",
     "mo3": b"MO3\5",
-    "source2": b"",
     "mcadpcm": b"",
     "movie": b"\x1a\x45\xdf\xa3",
 }

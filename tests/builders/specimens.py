@@ -175,6 +175,7 @@ def _engines(apc):
         "bsa": {"a.bsa": engines.bsa({"a.apc": apc}, packed=True, named_data=True)},
         "bsa_morrowind": {"a.bsa": engines.morrowind(members)},
         "ba2": {"a.ba2": engines.ba2(members, pack=zlib.compress)},
+        "source2": {"named.vsnd_c": engines.source2(noise(400))},
         "fuz": {"named.fuz": b"FUZE" + struct.pack("<II", 1, 3) + b"lip" + wav},
         "unreal_pak": {"a.pak": engines.unreal_pak(members, method="Zlib")},
         "unreal_sound": engines.unreal_sound(wav, cuts=(60, 80)),
