@@ -1,10 +1,14 @@
 """What is generated is up to date, and the docs' examples work."""
 
 import re
+import struct
+import textwrap
 
 import pytest
 
 import carver
+from carver.parsing.context import Context, Options, Placement
+from carver.sources.view import Memory
 from tests.builders.install import example_install
 from tests.support import EXAMPLE, PROJECT, outputs_in
 from tools import formats_page
@@ -12,9 +16,9 @@ from tools import formats_page
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
 
-def blocks(language):
-    pattern = re.compile(f"```{language}\n(.*?)```", re.DOTALL)
-    return [block for page in PAGES for block in pattern.findall(page.read_text("utf-8"))]
+def blocks(language, page):
+    text = (PROJECT / "docs" / page).read_text("utf-8")
+    return list(map(textwrap.dedent, re.findall(f"```{language}\n(.*?) *```", text, re.DOTALL)))
 
 
 def test_the_formats_page_follows_the_registry():
@@ -35,12 +39,21 @@ def test_links_lead_somewhere(page):
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    [example] = blocks("python")
+    [example] = blocks("python", "usage.md")
     exec(example.replace('"examples/install"', repr(str(EXAMPLE))))
     assert capsys.readouterr().out.splitlines() == re.findall(r"print.*# (.*)", example)
 
 
 def test_the_signature_example_loads(tmp_path):
-    [example] = blocks("yaml")
+    [example] = blocks("yaml", "signatures.md")
     (tmp_path / "mine.yaml").write_text(example)
     assert carver.list_formats(signatures=tmp_path / "mine.yaml")[0].id == "acme"
+
+
+def test_the_worked_example_reads_an_archive():
+    [example], module = blocks("python", "architecture.md"), {}
+    exec(example, module)
+    box = b"ACMEBOX1" + struct.pack("<I32sII", 1, b"sfx/door.wav", 52, 4) + b"data"
+    context = Context(None, Options(), Placement.OWN_FILE)
+    [entry] = module["parse"].parse(Memory(box).view(), context).entries
+    assert entry[:3] == ("sfx/door.wav", 52, 4)

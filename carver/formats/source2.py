@@ -6,7 +6,7 @@ Dota 2, Half-Life: Alyx and Counter-Strike 2 use it. ValveResourceFormat
 
 from typing import Any
 
-from construct import Bytes, Int8ul, Int16ul, Int32sl, Int32ul, Padding
+from construct import Bytes, Float32l, Int8ul, Int16ul, Int32sl, Int32ul
 
 from carver.model import Encoding
 from carver.parsing import mpeg, waveformat
@@ -35,7 +35,8 @@ BLOCK = Layout(
 _COMMON = (
     "loop_start" / Int32sl * "a frame, or -1 for none",
     "frames" / Int32ul * "of the whole sound",
-    Padding(8),
+    "seconds" / Float32l * "its length",
+    "unused" / Bytes(4) * "not needed",
     "format_offset" / Int32ul * "of ADPCM's wave format, counted from this field",
     "format_size" / Int32ul * "bytes",
     "audio_size" / Int32ul * "bytes",
