@@ -141,6 +141,7 @@ def test_a_cut_sample_gives_the_same_sounds_or_is_reported(tmp_path, name):
     assert silent == []
 
 
+@needs("ffmpeg", "sox")
 def test_the_bent_files_score():
     score, program = scorer(), Path(sysconfig.get_path("scripts"), "carver")
     folder = SAMPLES / "bent"
