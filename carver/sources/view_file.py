@@ -4,6 +4,7 @@ import io
 import os
 
 from carver.sources.view import View
+from carver.workers.time_limit import off_the_clock
 
 
 class ViewFile(io.RawIOBase):
@@ -16,7 +17,8 @@ class ViewFile(io.RawIOBase):
 
     def read(self, size: int = -1) -> bytes:
         try:
-            raw = self._data.read(self._position, self._data.size if size < 0 else size)
+            with off_the_clock():
+                raw = self._data.read(self._position, self._data.size if size < 0 else size)
         except BaseException as error:
             self._failure = error
             return b""

@@ -10,7 +10,7 @@ from carver.workers.process import Worker, WorkerDiedError, may_die
 
 T = TypeVar("T")
 
-CRASHED = "its decoder crashed on it; the data is probably damaged"
+CRASHED = "its decoder crashed or hung on it; the data is probably damaged"
 
 
 def isolated(function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[T]:

@@ -65,6 +65,11 @@ def may_die() -> bool:
     return _is_worker
 
 
+def is_served() -> bool:
+    """Whether this process really is a worker, and does not only act as one."""
+    return _reply is not None
+
+
 @contextlib.contextmanager
 def expendable() -> Iterator[None]:
     """Do all work in this process, as a worker would. For tools that watch the work from inside."""
