@@ -50,10 +50,10 @@ class Encoding(NamedTuple):
     steps: str = "auto"  # the step table of byte-coded WSS
     bits: int = 0  # of a lossless codec's samples, where its name does not say
     track: int = 0  # among a movie's soundtracks
-    irregular: bool = False  # libsndfile would get it wrong, so PyAV decodes it
-    container: str = (
-        ""  # FFmpeg's name for the file around the stream, if not the codec's usual one
-    )
+    irregular: bool = False  # PyAV reads the file, even if the codec has another decoder
+    container: str = ""  # FFmpeg's name for the file, if that is not the codec's usual one
+    is_uncounted: bool = False  # the length is a header's estimate, so decoding is not cut to it
+    skip: int = 0  # frames at the start that are only the encoder's delay
 
 
 class Decodable(Protocol):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from carver.decode.samples import Decoding, why_undecodable
+from carver.decode.samples import Decoding, count_frames, is_counted, why_undecodable
 from carver.errors import DecodeError
 from carver.export import headers
 from carver.export.rendering import stored_pieces
@@ -47,9 +47,10 @@ def playback_of(audio: Audio) -> Playback:
         and (is_plain or not audio.frames)
     ):
         return _as_it_is(chain(audio.header, audio.stream), audio.extension)
-    if audio.rewrap and is_known and audio.payload.size <= _LARGEST_REWRAPPED:
+    is_small = audio.payload.size <= _LARGEST_REWRAPPED
+    if audio.rewrap and audio.rewrap.is_written and is_known and is_small:
         return _as_it_is(_rewrapped(_Same(audio)), audio.rewrap.extension)
-    return _decoded(audio, audio.frames or _counted_frames(_Same(audio)))
+    return _decoded(audio, (audio.frames if is_counted(audio) else _frames(_Same(audio))) or 0)
 
 
 def _as_it_is(file: View, extension: str) -> Playback:
@@ -75,9 +76,8 @@ def _rewrapped(key: _Same) -> View:
 
 
 @lru_cache(maxsize=16)
-def _counted_frames(key: _Same) -> int:
-    """A WAV must state its length first, so a sound that does not is decoded twice."""
-    return sum(map(len, Decoding(key.audio)))
+def _frames(key: _Same) -> int:
+    return count_frames(key.audio)
 
 
 def _decoded(audio: Audio, frames: int) -> Playback:

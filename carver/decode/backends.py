@@ -25,6 +25,7 @@ LIBRARIES: dict[str, tuple[Backend, ...]] = {
     **dict.fromkeys(("vorbis", "opus", "flac", "mp3", "mp2"), (SNDFILE, FFMPEG)),
     **dict.fromkeys(("wmav1", "wmav2", "wmapro", "wmalossless", "xma2"), (FFMPEG,)),
     **dict.fromkeys(("aac", "alac", "wavpack", "gsm_ms", "ac3"), (FFMPEG,)),
+    **dict.fromkeys(("atrac3", "atrac3p", "atrac9"), (FFMPEG,)),
     **dict.fromkeys(("smackaudio", "binkaudio_dct", "binkaudio_rdft"), (FFMPEG,)),
     "hca": (HCA,),
 }
@@ -32,9 +33,9 @@ LIBRARIES: dict[str, tuple[Backend, ...]] = {
 
 def backends_for(encoding: Encoding) -> tuple[Backend, ...]:
     """None for a codec that one of carver's own kernels decodes."""
-    if encoding.codec in CODECS:
-        return ()
-    return (FFMPEG,) if encoding.irregular else LIBRARIES.get(encoding.codec, (FFMPEG,))
+    if encoding.irregular:
+        return (FFMPEG,)
+    return () if encoding.codec in CODECS else LIBRARIES.get(encoding.codec, (FFMPEG,))
 
 
 @cache

@@ -15,13 +15,15 @@ _PIECE = 1 << 15  # frames; each piece may have to cross a pipe
 
 def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -> Iterator[Samples]:
     """Stops at `frames` if that is known."""
-    left = 1 << 62 if frames is None else frames
+    if encoding.is_uncounted:
+        frames = None
+    left, skip = 1 << 62 if frames is None else frames, encoding.skip
     held: list[Samples] = []
     failure = None
     try:
-        for piece in _pieces(file, encoding, frames, wide):
-            held.append(piece[:left])
-            left -= len(held[-1])
+        for piece in _pieces(file, encoding, frames and frames + skip, wide):
+            held.append(piece[skip : skip + left])
+            left, skip = left - len(held[-1]), max(skip - len(piece), 0)
             if sum(map(len, held)) >= _PIECE:
                 yield np.concatenate(held)
                 held = []

@@ -15,6 +15,7 @@ from carver.sources.files import close_files
 from carver.sources.view import CHUNK_SIZE
 from carver.sources.view_file import ViewFile
 from carver.workers.isolation import isolated
+from carver.workers.time_limit import each_in_time
 
 _IN_MEMORY = 32 << 20
 
@@ -97,6 +98,22 @@ class Decoding:
                 yield samples
 
 
+def is_counted(audio: Audio) -> bool:
+    return bool(audio.frames) and not audio.encoding.is_uncounted
+
+
+def count_frames(audio: Audio) -> int:
+    """A WAV that is sent must state its length first, so such a sound is decoded twice."""
+    frames = 0
+    try:
+        for samples in Decoding(audio):
+            frames += len(samples)
+    except DecodeError:
+        if not frames:
+            raise
+    return frames
+
+
 def _side_by_side(layers: list[Iterator[Samples]]) -> Iterator[Samples]:
     import numpy as np
 
@@ -123,7 +140,7 @@ def _by_library(audio: Audio, wide: bool) -> Iterator[Samples]:
 
     try:
         with open_payload(audio) as file:
-            yield from libraries.decode(file, audio.encoding, audio.frames, wide)
+            yield from each_in_time(libraries.decode(file, audio.encoding, audio.frames, wide))
     finally:
         close_files()
 
@@ -131,7 +148,7 @@ def _by_library(audio: Audio, wide: bool) -> Iterator[Samples]:
 def open_payload(audio: Audio) -> BinaryIO:
     """The ordinary file that a library can decode."""
     assert audio.payload
-    if audio.rewrap is None:
+    if audio.rewrap is None or not audio.rewrap.is_decoded:
         return cast(BinaryIO, ViewFile(audio.payload))
     import tempfile
 
@@ -150,7 +167,7 @@ def open_payload(audio: Audio) -> BinaryIO:
 def load_kernels(audios: Iterable[Audio]) -> None:
     """Load or compile each codec once, here, rather than in every worker."""
     for encoding in {a.encoding.codec: a.encoding for a in audios if a.payload}.values():
-        if encoding.codec in catalog.CODECS:
+        if not backends_for(encoding):
             lead = catalog.CODECS[encoding.codec].lead
             catalog.decoder(encoding, tuple).decode(bytes(lead + catalog.unit_size(encoding)))
 

@@ -47,9 +47,11 @@ def form_of(subject: Subject, mode: Mode) -> Form:
     if mode in ("carve", "bare") or audio.payload is None or is_finished:
         action: Action = "wrap" if audio.header else "copy"
         return Form(action, audio.extension or ".bin", stored + len(audio.header))
-    if audio.rewrap and mode == "auto":
-        return Form("rewrap", audio.rewrap.extension, stored + stored // 32 + 4096)
     size = 44 + (audio.frames or 0) * channels * 2
+    if audio.rewrap and audio.rewrap.is_written and mode == "auto":
+        if audio.encoding.is_uncounted and audio.frames:  # most of a movie is its pictures
+            stored = min(stored, size // 4)
+        return Form("rewrap", audio.rewrap.extension, stored + stored // 32 + 4096)
     if mode == "flac" and channels <= _MOST_FLAC_CHANNELS:
         return Form("flac", ".flac", size * 3 // 4 * max(depth(audio.encoding), 16) // 16)
     return Form("wav", ".wav", size)

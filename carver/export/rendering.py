@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from carver import progress
 from carver.codecs.catalog import depth, unit_size
-from carver.decode.samples import Decoding
+from carver.decode.samples import Decoding, count_frames, is_counted
 from carver.errors import DecodeError
 from carver.export import headers
 from carver.export.forms import WAV_WIDTHS, Action, Subject
@@ -40,7 +40,7 @@ def render(audio: Audio, action: Action, path: str, credits: tuple[str, str]) ->
     """`credits` are the name and the source, for a FLAC's tags."""
     copy, encoding = _Copy(audio.stream, audio.checksum), audio.encoding
     # libsndfile writes only 16 and 24 bits, so other FLACs are copied, which keeps their depth.
-    is_odd_flac = action == encoding.codec == "flac" and encoding.bits not in (16, 24)
+    is_odd_flac = action == audio.extension[1:] == "flac" and encoding.bits not in (16, 24)
     if action == "copy" or is_odd_flac:
         return _write_file(path, _after(audio.header * (action != "copy"), copy)), copy.damage
     samples = _Salvage(audio, wide=action == "flac" and depth(encoding) > 16)
@@ -52,13 +52,15 @@ def render(audio: Audio, action: Action, path: str, credits: tuple[str, str]) ->
     elif action == "wav":
         status = _write_file(path, _wav(audio, samples))
     else:
-        status = _write_file(path, _counted(stored_pieces(audio, action)))
+        status = _write_file(path, _counted(samples.of_packets(stored_pieces(audio, action))))
     copy.check()
     return status, copy.damage or samples.damage
 
 
 def file_pieces(audio: Audio, action: Action) -> Iterator[bytes]:
     """The file for a reader that cannot be sent back to correct a header. FLAC is not made."""
+    if action == "wav" and not is_counted(audio):
+        audio = audio._replace(frames=count_frames(audio))
     pieces = (
         _wav(audio, _Salvage(audio, False)) if action == "wav" else stored_pieces(audio, action)
     )
@@ -127,6 +129,18 @@ class _Salvage:
         self.frames = 0
         self.damage: str | None = None
 
+    def of_packets(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """The same for a sound that is copied packet by packet."""
+        has_begun = False
+        try:
+            for piece in pieces:
+                has_begun = True
+                yield piece
+        except DecodeError as error:
+            if not (has_begun and self._audio.encoding.is_uncounted):
+                raise
+            self.damage = f"is written only in part: {error}"
+
     def __iter__(self) -> Iterator[Samples]:
         decoding = Decoding(self._audio, wide=self._wide)
         try:
@@ -140,7 +154,7 @@ class _Salvage:
             if not self.frames:
                 raise
             self.damage = f"is written only in part: {error}"
-        if not self.damage and self.frames < (self._audio.frames or 0):
+        if not self.damage and is_counted(self._audio) and self.frames < (self._audio.frames or 0):
             self.damage = f"decodes to {self.frames:,} of its {self._audio.frames:,} frames"
         elif decoding.damaged_blocks:
             self.damage = f"has {counted(decoding.damaged_blocks, 'damaged block')}"

@@ -109,6 +109,7 @@ def write(
     # One worker takes all that lies in a solid stream, in case that has to be expanded again.
     tasks = batches(enumerate(items), cost, task_cost, lambda numbered: solids.get(numbered[0]))
     is_native = any(map(needs_library, decoded.values()))
+    is_native = is_native or any(rewrap.is_native for rewrap in rewraps.values())
     render = _Render(folder.temporary, registry)
     with progress.stage("Writing", sum(item.size for item in items)):
         load_kernels(decoded.values())

@@ -30,6 +30,9 @@ class Rewrap(Shared):
     extension: str
 
     is_ready: ClassVar[bool] = True
+    is_written: ClassVar[bool] = True  # `extract` writes its file, rather than a WAV
+    is_decoded: ClassVar[bool] = True  # decoding reads its file, rather than the payload
+    is_native: ClassVar[bool] = False  # making its file runs a library that could crash
 
     def __init_subclass__(cls) -> None:
         restorable(cls)
@@ -148,7 +151,8 @@ def undecodable(audio: Audio, reason: str) -> Audio:
 
 
 def lacking_codec(audio: Audio) -> Audio:
-    return undecodable(audio, f"carver has no decoder for {audio.encoding.codec} (try vgmstream)")
+    codec = audio.encoding.codec or "its codec"
+    return undecodable(audio, f"carver has no decoder for {codec} (try vgmstream)")
 
 
 def loop_tags(start: int, end: int, frames: int | None) -> Tags:

@@ -32,7 +32,8 @@ def outline_of(audio: Audio) -> str:
         with suppress(CarverError):  # extracting reports the fault
             backends = backends_for(audio.encoding._replace(irregular=False))
             can_seek = backends and backends[0].can_seek and not audio.layers
-            if can_seek and audio.frames >= _SHORTEST_SAMPLED:
+            is_in_movie = audio.encoding.is_uncounted
+            if can_seek and not is_in_movie and audio.frames >= _SHORTEST_SAMPLED:
                 [peaks] = isolated(_sampled_peaks, audio)
         peaks = _peaks(audio) if peaks is None else peaks
     if peaks is None:

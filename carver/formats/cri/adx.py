@@ -4,34 +4,17 @@ Japanese games have used it since the Saturn and the Dreamcast. vgmstream reads 
 src/meta/adx.c.
 """
 
-import math
+from construct import Bytes, Int32ub
 
-from construct import Bytes, Int8ub, Int16sb, Int16ub, Int32ub
-
-from carver.model import Encoding
+from carver.parsing.adx_header import HEADER, encoding_of
 from carver.parsing.audio import Audio, after_header, loop_tags, trimmed, undecodable
 from carver.parsing.checks import require, require_rate
 from carver.parsing.context import Context
-from carver.parsing.cursor import array_at
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.parsing.results import Opaque, no_decoder
 from carver.sources.view import View
 
-HEADER = Layout(
-    "ADX header",
-    "magic" / Int16ub * "0x8000",
-    "data_at" / Int16ub * "offset of the audio, less 4",
-    "type" / Int8ub * "3; 16 and 17 are AHX",
-    "frame_size" / Int8ub * "18",
-    "bits" / Int8ub * "4",
-    "channels" / Int8ub * "channel count",
-    "rate" / Int32ub * "samples a second",
-    "frames" / Int32ub * "samples a channel",
-    "cutoff" / Int16ub * "of the filter, in Hz",
-    "version" / Int8ub * "3, 4 or 5",
-    "encryption" / Int8ub * "8 or 9 if encrypted",
-)
 LOOP = Layout(
     "ADX loop",
     "padding" / Bytes(4) * "ignored",
@@ -53,15 +36,7 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     if (header.type, header.frame_size, header.bits) != (3, _FRAME, 4):
         kind = "AHX audio" if header.type >= 16 else f"ADX audio of type {header.type}"
         return no_decoder(data.size if context.is_own_file else start, kind)
-    has_history = header.version == 4 and 24 + 4 * channels <= start - 6
-    encoding = Encoding(
-        "adpcm_adx",
-        channels,
-        header.rate,
-        start=array_at(data, 24, Int16sb, 2 * channels, "history") if has_history else (),
-        coefficients=_filter(header.cutoff, header.rate),
-        steps=str(header.version),
-    )
+    encoding = encoding_of(data, header)
     size = -(-header.frames // _SAMPLES) * _FRAME * channels
     audio = trimmed(after_header(data, start, size, encoding, context, ".adx"), header.frames)
     if len(mark := data.read(start + size, 4)) == 4 and mark.startswith(b"\x80\1"):
@@ -76,9 +51,3 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     if header.encryption in (8, 9):
         return undecodable(audio, "the ADX is encrypted, and carver breaks no encryption")
     return audio
-
-
-def _filter(cutoff: int, rate: int) -> tuple[int, int]:
-    a, b = math.sqrt(2) - math.cos(2 * math.pi * cutoff / rate), math.sqrt(2) - 1
-    c = (a - math.sqrt(max((a + b) * (a - b), 0))) / b
-    return int(8192 * c), int(-4096 * c * c)
