@@ -864,7 +864,8 @@ signatures:
     departures:
       - A `fact` count trims ADPCM only if it ends inside the last block.
       - A size that is 0, too large or lacks its pad byte gets a warning, and the WAV is written anew.
-      - MP3, GSM and AC-3 are copied, and converted by `--to`. ATRAC and the like are only copied.
+      - MP3 and GSM are copied, since players open them. FFmpeg decodes the other codecs that carver lacks.
+      - ATRAC is trimmed by its `fact` chunk, and ATRAC3 and ATRAC9 are inverted, as in vgmstream.
 
   - id: aiff
     description: AIFF and AIFC
@@ -886,7 +887,7 @@ signatures:
     extensions: [.ogg, .ovs, .opus, .oga]
     checked_on: Real files from six games, and files from FFmpeg and SoX.
     departures:
-      - Each link of a chained file is a sound of its own. An Ogg with video gets a notice.
+      - Each link of a chained file is a sound of its own.
       - Padding between pages, a Skeleton stream, a missing end and a late start are accepted.
       - Surround sound is decoded in WAV's channel order.
 
@@ -947,11 +948,9 @@ signatures:
     parser: standard.mp4
     magic: ftyp
     offset: 4
-    where: start
+    followed_by: '[ -~]{3}'
     extensions: [.m4a]
     checked_on: Four real Unity clips, and files from FFmpeg.
-    departures:
-      - An MP4 with video gets a notice.
 
   - id: aac
     description: AAC in ADTS frames
@@ -966,11 +965,10 @@ signatures:
     description: Windows Media Audio
     parser: standard.asf
     hex: 30 26 B2 75 8E 66 CF 11
-    where: start
     extensions: [.wma]
     checked_on: Files from FFmpeg.
     departures:
-      - The length is the header's, to which decoding is cut or padded. WMV gets a notice.
+      - The length is the header's, to which decoding is cut or padded.
 
   # ---- Movies ----
 
@@ -999,6 +997,958 @@ signatures:
     checked_on: One real movie. Bink 2 and RDFT tracks are unchecked.
     departures:
       - The length is rounded up to whole blocks, as the decoder gives them.
+
+  - id: mp4
+    description: MP4 and QuickTime movie
+    demuxer: mov
+    holds: video
+    magic: "ftyp"
+    offset: 4
+    followed_by: '[ -~]{3}'
+    also:
+      - {magic: moov, offset: 4, where: start}
+      - {magic: mdat, offset: 4, where: start}
+      - {magic: wide, offset: 4, where: start}
+      - {magic: pnot, offset: 4, where: start}
+    extensions: [.mp4, .mov, .m4v, ".3gp", .f4v, .qt]
+    checked_on: Ten real files from FFmpeg's test samples, and files that FFmpeg wrote.
+    departures:
+      - A track whose start is trimmed by an edit list is decoded, since a copy would lose the trim.
+
+  - id: matroska
+    description: Matroska and WebM
+    demuxer: matroska
+    holds: video
+    hex: 1A 45 DF A3
+    followed_by: '.{1,48}(matroska|webm)'
+    extensions: [.webm, .mkv, .mka, .weba]
+    checked_on: Five real files from FFmpeg's test samples, and files that FFmpeg wrote.
+
+  - id: avi
+    description: AVI movie
+    demuxer: avi
+    holds: video
+    magic: "RIFF"
+    followed_by: '....AVI LIST'
+    extensions: [.avi]
+    checked_on: Three real files from FFmpeg's test samples, and files that FFmpeg wrote.
+
+  - id: wmv
+    description: Windows Media movie
+    demuxer: asf
+    holds: video
+    hex: 30 26 B2 75 8E 66 CF 11
+    extensions: [.wmv, .asf]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: ogv
+    description: Ogg movie, and Ogg with FLAC or Speex
+    parser: standard.ogg_movie
+    holds: video
+    hex: 4F 67 67 53 00 02
+    followed_by: '\x00{8}'
+    extensions: [.ogv, .ogm, .ogx, .spx]
+    checked_on: Files that FFmpeg wrote.
+
+  - id: mpeg
+    description: MPEG program stream, also Sofdec
+    demuxer: mpeg
+    holds: video
+    magic_optional: true
+    hex: 00 00 01 BA
+    followed_by: '[\x21-\x7f]'
+    where: start
+    extensions: [.mpg, .mpeg, .vob, .sfd, .m2p, .pss]
+    checked_on: Three real files from FFmpeg's test samples. Sofdec was not run.
+    departures:
+      - A track that begins after the first five seconds may be missed.
+
+  - id: mpegts
+    description: MPEG transport stream
+    demuxer: mpegts
+    holds: video
+    magic: "G"
+    followed_by: '.{187}G'
+    where: named
+    also:
+      - {magic: G, offset: 4, followed_by: '.{191}G', where: named}
+    extensions: [.ts, .m2ts, .mts]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: flv
+    description: Flash video
+    demuxer: flv
+    holds: video
+    hex: 46 4C 56 01
+    followed_by: '.\x00\x00\x00\x09'
+    where: start
+    extensions: [.flv]
+    checked_on: Two real files, from FFmpeg's test samples.
+
+  - id: rm
+    description: RealMedia
+    demuxer: rm
+    holds: video
+    magic: ".RMF"
+    followed_by: '\x00\x00'
+    where: start
+    also:
+      - {hex: 2E 72 61 FD, where: start}
+    extensions: [.rm, .rmvb, .ra]
+    checked_on: A file that FFmpeg wrote.
+
+  # ---- Movies of games, through FFmpeg ----
+
+  - id: roq
+    description: id RoQ
+    demuxer: roq
+    holds: video
+    hex: 84 10 FF FF FF FF
+    followed_by: '..[\x01\x20\x21]\x10'
+    extensions: [.roq]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: vqa
+    description: Westwood VQA
+    demuxer: wsvqa
+    holds: video
+    magic: "FORM"
+    followed_by: '....WVQA'
+    extensions: [.vqa]
+    checked_on: Not run; no file was to be had.
+
+  - id: mve
+    description: Interplay MVE
+    demuxer: ipmovie
+    holds: video
+    magic: "Interplay MVE File"
+    followed_by: '\x1a\x00\x1a\x00'
+    extensions: [.mve, .mv8]
+    checked_on: Not run; no file was to be had.
+
+  - id: wc3
+    description: Wing Commander III movie
+    demuxer: wc3movie
+    holds: video
+    magic: "FORM"
+    followed_by: '....MOVE'
+    where: start
+    extensions: [.mve]
+    checked_on: Not run; no file was to be had.
+
+  - id: vmd
+    description: Sierra VMD
+    demuxer: vmd
+    holds: video
+    hex: 2E 03
+    where: named
+    extensions: [.vmd]
+    checked_on: Not run; no file was to be had.
+
+  - id: ea_movie
+    description: Electronic Arts' TGV, TGQ, TQI, MAD, CMV and VP6
+    demuxer: ea
+    holds: video
+    magic: "kVGT"
+    where: start
+    also:
+      - {magic: SEAD, where: start}
+      - {magic: SHEN, where: start}
+      - {magic: MADk, where: start}
+      - {magic: MPCh, where: start}
+      - {magic: MVhd, where: start}
+      - {magic: MVIh, where: start}
+      - {magic: AVP6, where: start}
+      - {magic: SCHl, where: start}
+      - {magic: 1SNh, where: start}
+    extensions: [.tgv, .tgq, .mad, .cmv, .vp6, .wve, .dct, .uv, .uv2]
+    checked_on: Not run; no file was to be had.
+
+  - id: film
+    description: Sega FILM
+    demuxer: film_cpk
+    holds: video
+    magic: "FILM"
+    followed_by: '.{12}FDSC'
+    extensions: [.cpk, .cak, .film]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: 4xm
+    description: 4X Technologies movie
+    demuxer: 4xm
+    holds: video
+    magic: "RIFF"
+    followed_by: '....4XMV'
+    extensions: [".4xm", ".4xa"]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: xmv
+    description: Xbox XMV
+    demuxer: xmv
+    holds: video
+    magic: "xobX"
+    offset: 12
+    followed_by: '[\x01-\x04]\x00{3}'
+    where: start
+    extensions: [.xmv]
+    checked_on: Not run; no file was to be had.
+
+  - id: smush
+    description: LucasArts SMUSH
+    demuxer: smush
+    holds: video
+    magic: "SANM"
+    followed_by: '....SHDR'
+    extensions: [.snm, .san]
+    checked_on: Not run; no file was to be had.
+    departures:
+      - FFmpeg reads the sound of SANM movies only. An older ANIM movie gets a notice.
+
+  - id: argo_brp
+    description: Argonaut BRP
+    demuxer: argo_brp
+    holds: video
+    magic: "BRPP"
+    where: start
+    extensions: [.brp]
+    checked_on: Not run; no file was to be had.
+
+  - id: argo_avs
+    description: Argonaut AVS, of Creature Shock
+    demuxer: avs
+    holds: video
+    hex: 77 57 10 00
+    where: start
+    extensions: [.avs]
+    checked_on: Not run; no file was to be had.
+
+  - id: 3do_str
+    description: 3DO stream
+    demuxer: 3dostr
+    holds: video
+    magic: "SHDR"
+    followed_by: '\x00\x00'
+    where: start
+    also:
+      - {magic: CTRL, followed_by: '\x00\x00', where: start}
+      - {magic: SNDS, followed_by: '\x00\x00', where: start}
+    extensions: [.str, .stream]
+    checked_on: Not run; no file was to be had.
+
+  - id: bethsoft_vid
+    description: Bethesda VID
+    demuxer: bethsoftvid
+    holds: video
+    hex: 56 49 44 00 02
+    where: start
+    extensions: [.vid]
+    checked_on: Not run; no file was to be had.
+
+  - id: bfi
+    description: Tsunami BFI
+    demuxer: bfi
+    holds: video
+    magic: "BF&I"
+    where: start
+    extensions: [.bfi]
+    checked_on: Not run; no file was to be had.
+
+  - id: bmv
+    description: Discworld II movie
+    demuxer: bmv
+    holds: video
+    extensions: [.bmv]
+    checked_on: Not run; no file was to be had.
+
+  - id: c93
+    description: Interplay C93, of Cyberia
+    demuxer: c93
+    holds: video
+    hex: 01 00
+    followed_by: '[^\x00]{2}'
+    where: named
+    extensions: [.c93]
+    checked_on: Not run; no file was to be had.
+
+  - id: cdxl
+    description: Commodore CDXL
+    demuxer: cdxl
+    holds: video
+    hex: 00 00 00
+    offset: 29
+    where: named
+    extensions: [.cdxl, .xl]
+    checked_on: Not run; no file was to be had.
+
+  - id: delphine_cin
+    description: Delphine CIN
+    demuxer: dsicin
+    holds: video
+    hex: 00 00 AA 55
+    followed_by: '.{8}\x22\x56\x00\x00\x10'
+    where: start
+    extensions: [.cin]
+    checked_on: Not run; no file was to be had.
+
+  - id: id_cin
+    description: Quake II cinematic
+    demuxer: idcin
+    holds: video
+    hex: 00 00
+    offset: 2
+    followed_by: '..\x00\x00..\x00\x00[\x00-\x02]\x00{3}[\x00-\x02]\x00{3}'
+    where: named
+    extensions: [.cin]
+    checked_on: Not run; no file was to be had.
+
+  - id: dxa
+    description: ScummVM DXA
+    demuxer: dxa
+    holds: video
+    magic: "DEXA"
+    where: start
+    extensions: [.dxa]
+    checked_on: Not run; no file was to be had.
+
+  - id: flic
+    description: FLIC with sound, of X-COM
+    demuxer: flic
+    holds: video
+    hex: AF
+    offset: 5
+    where: named
+    extensions: [.fli, .flc, .vid]
+    checked_on: Not run; no file was to be had.
+
+  - id: gdv
+    description: Gremlin Digital Video
+    demuxer: gdv
+    holds: video
+    hex: 94 19 11 29
+    where: start
+    extensions: [.gdv]
+    checked_on: Not run; no file was to be had.
+
+  - id: imx
+    description: Simbiosis IMX
+    demuxer: simbiosis_imx
+    holds: video
+    magic: "IMAX"
+    followed_by: '.{6}\x02\x01'
+    where: start
+    extensions: [.imx]
+    checked_on: Not run; no file was to be had.
+
+  - id: jv
+    description: Bitmap Brothers JV
+    demuxer: jv
+    holds: video
+    magic: "JV"
+    followed_by: '.. Compression by'
+    where: start
+    extensions: [.jv]
+    checked_on: Not run; no file was to be had.
+
+  - id: mm
+    description: American Laser Games MM
+    demuxer: mm
+    holds: video
+    hex: 00 00
+    followed_by: '[\x16\x18]\x00{3}'
+    where: named
+    extensions: [.mm]
+    checked_on: Not run; no file was to be had.
+
+  - id: moflex
+    description: Mobiclip MOFLEX, of the 3DS
+    demuxer: moflex
+    holds: video
+    magic: "L2"
+    where: named
+    extensions: [.moflex]
+    checked_on: Not run; no file was to be had.
+
+  - id: mvi
+    description: Motion Pixels MVI
+    demuxer: mvi
+    holds: video
+    hex: 07
+    where: named
+    extensions: [.mvi]
+    checked_on: Not run; no file was to be had.
+
+  - id: paf
+    description: Amazing Studio PAF
+    demuxer: paf
+    holds: video
+    magic: "Packed Animation File V1.0"
+    where: start
+    extensions: [.paf]
+    checked_on: Not run; no file was to be had.
+
+  - id: pmp
+    description: PSP PMP
+    demuxer: pmp
+    holds: video
+    magic: "pmpm"
+    followed_by: '\x01\x00{3}'
+    where: start
+    extensions: [.pmp]
+    checked_on: Not run; no file was to be had.
+
+  - id: rl2
+    description: RL2
+    demuxer: rl2
+    holds: video
+    magic: "FORM"
+    followed_by: '....RLV[23]'
+    where: start
+    extensions: [.rl2]
+    checked_on: Not run; no file was to be had.
+
+  - id: rpl
+    description: ARMovie and Escape, of Tomb Raider
+    demuxer: rpl
+    holds: video
+    magic: "ARMovie"
+    followed_by: '\x0a'
+    where: start
+    extensions: [.rpl]
+    checked_on: Not run; no file was to be had.
+
+  - id: sga
+    description: Digital Pictures SGA
+    demuxer: sga
+    holds: video
+    extensions: [.sga]
+    checked_on: Not run; no file was to be had.
+
+  - id: siff
+    description: Beam Software SIFF
+    demuxer: siff
+    holds: video
+    magic: "SIFF"
+    followed_by: '....(VBV1|SOUN)'
+    where: start
+    extensions: [.son, .vb]
+    checked_on: Not run; no file was to be had.
+
+  - id: smjpeg
+    description: Loki SDL MJPEG
+    demuxer: smjpeg
+    holds: video
+    hex: 00 0A 53 4D 4A 50 45 47
+    where: start
+    extensions: [.mjpg]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: tiertex_seq
+    description: Tiertex SEQ, of Flashback
+    demuxer: tiertexseq
+    holds: video
+    hex: 00 00 00 00
+    followed_by: '\x00{252}'
+    where: named
+    extensions: [.seq]
+    checked_on: Not run; no file was to be had.
+
+  - id: tmv
+    description: 8088flex TMV
+    demuxer: tmv
+    holds: video
+    magic: "TMAV"
+    where: start
+    extensions: [.tmv]
+    checked_on: Not run; no file was to be had.
+
+  - id: yop
+    description: Psygnosis YOP
+    demuxer: yop
+    holds: video
+    magic: "YO"
+    followed_by: '[\x00-\x09]{2}'
+    where: named
+    extensions: [.yop]
+    checked_on: Not run; no file was to be had.
+
+  # ---- Sounds of games, through FFmpeg ----
+
+  - id: acm
+    description: Interplay ACM
+    demuxer: acm
+    hex: 97 28 03 01
+    followed_by: '....[\x01\x02]\x00'
+    extensions: [.acm]
+    checked_on: Not run; no file was to be had.
+
+  - id: sol
+    description: Sierra SOL
+    demuxer: sol
+    hex: 53 4F 4C 00
+    offset: 2
+    where: start
+    extensions: [.sol, .sfx]
+    checked_on: A synthetic file, which no other reader has confirmed.
+
+  - id: apm
+    description: Ubisoft APM, of Rayman 2
+    demuxer: apm
+    magic: "vs12"
+    offset: 20
+    followed_by: '.{72}DATA'
+    where: start
+    extensions: [.apm]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: rsd
+    description: Radical RSD
+    demuxer: rsd
+    magic: "RSD"
+    followed_by: '[2-6][A-Z]'
+    where: start
+    extensions: [.rsd]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: xvag
+    description: Sony XVAG
+    demuxer: xvag
+    magic: "XVAG"
+    followed_by: '.{28}fmat'
+    where: start
+    extensions: [.xvag]
+    checked_on: A synthetic file, against vgmstream.
+
+  - id: argo_asf
+    description: Argonaut ASF
+    demuxer: argo_asf
+    hex: 41 53 46 00
+    followed_by: '\x01\x00[\x01\x02]\x00|\x02\x00\x01\x00'
+    where: start
+    extensions: [.asf]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: argo_cvg
+    description: Argonaut CVG
+    demuxer: argo_cvg
+    hex: 00 00 00
+    offset: 5
+    followed_by: '[\x00\x01]\x00{3}'
+    where: named
+    extensions: [.cvg]
+    checked_on: A synthetic file, which no other reader has confirmed.
+
+  - id: alp
+    description: High Voltage ALP, of LEGO Racers
+    demuxer: alp
+    magic: "ALP "
+    followed_by: '[\x08\x0c]\x00{3}ADPCM'
+    where: start
+    extensions: [.tun, .pcm]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: kvag
+    description: Simon & Schuster VAG
+    demuxer: kvag
+    magic: "KVAG"
+    where: start
+    extensions: [.vag]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: pp_bnk
+    description: Pro Pinball bank
+    demuxer: pp_bnk
+    hex: 00 00
+    offset: 6
+    followed_by: '.{4}..\x00\x00[\x00-\x03]\x00{3}'
+    where: named
+    extensions: [".5c", ".11c", ".22c", ".44c"]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: aax
+    description: CRI AAX
+    demuxer: aax
+    magic: "@UTF"
+    where: named
+    extensions: [.aax]
+    checked_on: Not run; no file was to be had.
+
+  - id: aix
+    description: CRI AIX
+    demuxer: aix
+    magic: "AIXF"
+    followed_by: '....\x01\x00\x00\x14'
+    where: start
+    extensions: [.aix]
+    checked_on: Not run; no file was to be had.
+
+  - id: ace
+    description: tri-Ace audio
+    demuxer: ace
+    magic: "AAC "
+    where: start
+    extensions: [.aac, .laac, .ace]
+    checked_on: Not run; no file was to be had.
+
+  - id: afc
+    description: Nintendo's AFC
+    demuxer: afc
+    hex: 00 04 00 10
+    offset: 10
+    where: named
+    extensions: [.afc]
+    checked_on: Not run; no file was to be had.
+
+  - id: dtk
+    description: GameCube DTK
+    demuxer: adp
+    extensions: [.adp, .dtk]
+    checked_on: Not run; no file was to be had.
+
+  - id: binka
+    description: Bink Audio of Miles
+    demuxer: binka
+    magic: "1FCB"
+    followed_by: '[\x01\x02]'
+    where: start
+    extensions: [.binka]
+    checked_on: Not run; no file was to be had.
+
+  - id: boa
+    description: Black Ops audio
+    demuxer: boa
+    hex: 30 08 00 00
+    offset: 16
+    where: named
+    extensions: [.boa]
+    checked_on: Not run; no file was to be had.
+
+  - id: dcstr
+    description: Dreamcast STR
+    demuxer: dcstr
+    magic: "Sega Stream"
+    offset: 213
+    where: start
+    extensions: [.str]
+    checked_on: Not run; no file was to be had.
+
+  - id: derf
+    description: Xilam DERF
+    demuxer: derf
+    magic: "DERF"
+    followed_by: '[\x01\x02]\x00{3}'
+    where: start
+    extensions: [.adp]
+    checked_on: A synthetic file, which no other reader has confirmed.
+
+  - id: ea_cdata
+    description: Electronic Arts cdata
+    demuxer: ea_cdata
+    hex: 04
+    followed_by: '[\x00\x04\x0c\x14]'
+    where: named
+    extensions: [.cdata]
+    checked_on: Not run; no file was to be had.
+
+  - id: fwse
+    description: Capcom FWSE
+    demuxer: fwse
+    magic: "FWSE"
+    followed_by: '[\x02\x03]\x00{3}'
+    where: start
+    extensions: [.fwse]
+    checked_on: Not run; no file was to be had.
+
+  - id: genh
+    description: Generic header
+    demuxer: genh
+    magic: "GENH"
+    followed_by: '..\x00\x00'
+    where: start
+    extensions: [.genh]
+    checked_on: A synthetic file, against vgmstream.
+
+  - id: hcom
+    description: Macintosh HCOM
+    demuxer: hcom
+    magic: "FSSD"
+    offset: 65
+    followed_by: '.{59}HCOM'
+    where: start
+    extensions: [.hcom]
+    checked_on: Not run; no file was to be had.
+
+  - id: mca
+    description: Capcom MCA
+    demuxer: mca
+    magic: "MADP"
+    followed_by: '[\x00-\x05]\x00'
+    where: start
+    extensions: [.mca]
+    checked_on: Not run; no file was to be had.
+
+  - id: mtaf
+    description: Konami MTAF
+    demuxer: mtaf
+    magic: "MTAF"
+    followed_by: '.{60}HEAD'
+    where: start
+    extensions: [.mtaf]
+    checked_on: Not run; no file was to be had.
+
+  - id: musx
+    description: Eurocom MUSX
+    demuxer: musx
+    magic: "MUSX"
+    followed_by: '....[\x04-\x06\x0a\xc9]\x00{3}'
+    where: start
+    extensions: [.musx, .sfx]
+    checked_on: Not run; no file was to be had.
+
+  - id: redspark
+    description: RedSpark
+    demuxer: redspark
+    extensions: [.rsd]
+    checked_on: Not run; no file was to be had.
+
+  - id: sdns
+    description: Xbox SDNS
+    demuxer: sdns
+    magic: "SDNS"
+    where: start
+    extensions: [.sdns]
+    checked_on: Not run; no file was to be had.
+
+  - id: svag
+    description: Konami SVAG
+    demuxer: svag
+    magic: "Svag"
+    where: start
+    extensions: [.svag]
+    checked_on: A synthetic file, which no other reader has confirmed.
+
+  - id: svs
+    description: Square SVS
+    demuxer: svs
+    hex: 53 56 53 00
+    where: start
+    extensions: [.svs]
+    checked_on: Not run; no file was to be had.
+
+  - id: sony_vpk
+    description: Sony VPK
+    demuxer: vpk
+    magic: " KPV"
+    where: start
+    extensions: [.vpk]
+    checked_on: Not run; no file was to be had.
+
+  - id: wady
+    description: Marble WADY
+    demuxer: wady
+    magic: "WADY"
+    followed_by: '\x00'
+    where: start
+    extensions: [.way]
+    checked_on: Not run; no file was to be had.
+
+  - id: xmd
+    description: Konami XMD
+    demuxer: xmd
+    magic: "xmd"
+    followed_by: '[\x01\x02]'
+    where: start
+    extensions: [.xmd]
+    checked_on: Not run; no file was to be had.
+
+  # ---- Other audio, through FFmpeg ----
+
+  - id: ape
+    description: Monkey's Audio
+    demuxer: ape
+    magic: "MAC "
+    followed_by: '.[\x0e\x0f]'
+    extensions: [.ape]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: tak
+    description: TAK
+    demuxer: tak
+    magic: "tBaK"
+    followed_by: '[\x01\x81].\x00\x00'
+    extensions: [.tak]
+    checked_on: Not run; no file was to be had.
+
+  - id: tta
+    description: True Audio
+    demuxer: tta
+    magic: "TTA1"
+    followed_by: '[\x01\x02]\x00[\x01-\x10]\x00[\x08\x10\x18]\x00'
+    extensions: [.tta]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: osq
+    description: OSQ
+    demuxer: osq
+    magic: "OSQ "
+    followed_by: '\x30\x00{3}\x01\x00'
+    extensions: [.osq]
+    checked_on: Not run; no file was to be had.
+
+  - id: shorten
+    description: Shorten
+    demuxer: shn
+    magic: "ajkg"
+    followed_by: '[\x00-\x03]'
+    where: start
+    extensions: [.shn]
+    checked_on: Not run; no file was to be had.
+
+  - id: rka
+    description: RK Audio
+    demuxer: rka
+    magic: "RKA7"
+    where: start
+    extensions: [.rka]
+    checked_on: Not run; no file was to be had.
+
+  - id: bonk
+    description: Bonk
+    demuxer: bonk
+    extensions: [.bonk]
+    checked_on: Not run; no file was to be had.
+
+  - id: wavarc
+    description: Waveform Archiver
+    demuxer: wavarc
+    extensions: [.wa]
+    checked_on: Not run; no file was to be had.
+
+  - id: musepack
+    description: Musepack 7
+    demuxer: mpc
+    magic: "MP+"
+    followed_by: '[\x07\x17]'
+    where: start
+    extensions: [.mpc]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: musepack8
+    description: Musepack 8
+    demuxer: mpc8
+    magic: "MPCK"
+    where: start
+    extensions: [.mpc]
+    checked_on: Not run; no file was to be had.
+
+  - id: caf
+    description: Apple CAF
+    demuxer: caf
+    magic: "caff"
+    followed_by: '\x00\x01\x00\x00desc'
+    where: start
+    extensions: [.caf]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: w64
+    description: Sony Wave64
+    demuxer: w64
+    hex: 72 69 66 66 2E 91 CF 11
+    where: start
+    extensions: [.w64]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: atrac
+    description: Sony's OMA, with ATRAC
+    demuxer: oma
+    magic: "ea3"
+    followed_by: '[\x02-\x04]\x00'
+    where: start
+    also:
+      - {magic: EA3, followed_by: '.\x00\x60', where: start}
+    extensions: [.oma, .aa3, .omg]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: ac3
+    description: Dolby AC-3
+    demuxer: ac3
+    hex: 0B 77
+    followed_by: '...[\x00-\x57]'
+    where: named
+    extensions: [.ac3]
+    checked_on: One real file, from FFmpeg's test samples.
+
+  - id: eac3
+    description: Dolby E-AC-3
+    demuxer: eac3
+    hex: 0B 77
+    followed_by: '...[\x58-\x87]'
+    where: named
+    extensions: [.eac3, .ec3, .ac3]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: dts
+    description: DTS
+    demuxer: dts
+    hex: 7F FE 80 01
+    where: start
+    also:
+      - {hex: FE 7F 01 80, where: start}
+      - {hex: FF 1F 00 E8, where: start}
+      - {hex: 1F FF E8 00, where: start}
+    extensions: [.dts]
+    checked_on: A file that FFmpeg wrote.
+
+  - id: dtshd
+    description: DTS-HD
+    demuxer: dtshd
+    magic: "DTSHDHDR"
+    where: start
+    extensions: [.dtshd]
+    checked_on: Not run; no file was to be had.
+
+  - id: qoa
+    description: Quite OK Audio
+    demuxer: qoa
+    magic: "qoaf"
+    followed_by: '....[\x01-\x08]'
+    where: start
+    extensions: [.qoa]
+    checked_on: A synthetic file, which no other reader has confirmed.
+
+  - id: twinvq
+    description: TwinVQ
+    demuxer: vqf
+    magic: "TWIN"
+    followed_by: '[0-9]{8}'
+    where: start
+    extensions: [.vqf]
+    checked_on: Not run; no file was to be had.
+
+  - id: amr
+    description: AMR speech
+    demuxer: amr
+    hex: 23 21 41 4D 52
+    where: start
+    extensions: [.amr]
+    checked_on: Not run; no file was to be had.
+
+  - id: smaf
+    description: Yamaha SMAF
+    demuxer: mmf
+    magic: "MMMD"
+    followed_by: '....CNTI'
+    where: start
+    extensions: [.mmf]
+    checked_on: A file that FFmpeg wrote.
+
+  # ---- Through vgmstream ----
+
+  - id: vgmstream
+    description: Any format that the user's vgmstream reads
+    guessed: true
+    checked_on: The real program, on real and synthetic files. The tests use a stand-in.
+    departures:
+      - A file that only vgmstream's own FFmpeg opens is refused, unless carver knows it to be a sound.
 
   # ---- Discs ----
 
@@ -1238,26 +2188,6 @@ signatures:
       - {magic: FSAR, followed_by: '\xfe\xff|\xff\xfe', where: start}
     checked_on: Synthetic headers only.
 
-  - id: atrac
-    description: Sony's ATRAC in an OMA file
-    notice: ATRAC audio, which carver cannot decode; try vgmstream or FFmpeg
-    holds: audio
-    magic: ea3
-    followed_by: '[\x02-\x04]\x00'
-    where: start
-    also:
-      - {magic: EA3, followed_by: '.\x00\x60', where: start}
-    checked_on: Synthetic headers only.
-
-  - id: ape
-    description: Monkey's Audio
-    notice: Monkey's Audio, which carver cannot decode; try FFmpeg
-    holds: audio
-    magic: "MAC "
-    followed_by: '.[\x0e\x0f]'
-    where: start
-    checked_on: Synthetic headers only.
-
   - id: mo3
     description: MO3, a tracker module with compressed samples
     notice: an MO3 module, which carver cannot read; play or convert it with OpenMPT
@@ -1276,14 +2206,17 @@ signatures:
     checked_on: Synthetic headers only.
 
   - id: movie
-    description: WebM, Matroska, AVI and USM movies
-    notice: a WebM, Matroska, AVI or USM movie, whose sound carver does not take out; try FFmpeg
+    description: Movies whose sound neither carver nor FFmpeg reads
+    notice: a movie whose sound carver cannot read; try vgmstream or ScummVM's tools
     holds: video
-    hex: 1A 45 DF A3
+    magic: CRID
+    followed_by: '\x00\x00'
     where: start
     also:
-      - {magic: RIFF, followed_by: '....AVI ', where: start}
-      - {magic: CRID, followed_by: '\x00\x00', where: start}
+      - {magic: ANIM, followed_by: '....AHDR', where: start}
+      - {magic: PSMF, followed_by: '00', where: start}
+      - {magic: MODSN3, where: start}
+      - {hex: 00 00 00 0E 00 00 00 50, where: start}
     checked_on: Synthetic headers only.
 
   # ---- Pictures and fonts ----

@@ -93,7 +93,9 @@ class BlobSearch:
             return None
         search, first = Search(self._matcher, source.data, start + 1, stop, end), None
         for offset, signature in search.matches(1, 0):
-            if signature.kind != "sound" or all(p.where in RARE_PLACES for p in signature.patterns):
+            if signature.kind != "sound" or signature.demuxer:
+                continue
+            if all(p.where in RARE_PLACES for p in signature.patterns):
                 continue
             inner = self._probe(source, signature, offset, end, shut)
             if not isinstance(inner, Hit) or not isinstance(inner.result, Audio):

@@ -113,6 +113,9 @@ def _probe_start(
     signature, reader = candidate.signature, candidate.signature.reader
     if not candidate.fits_guard and signature.kind in ("notice", "resource"):
         return None
+    if not candidate.fits_guard and signature.demuxer:  # some demuxers make noise of any bytes
+        reason = Unlike("its header is not as expected")
+        return _refusal(candidate, reason, is_named)
     if reader.fits and not candidate.magic_size and not reader.fits(head):
         return None
     is_own_file = is_named or source.in_game_archive

@@ -13,13 +13,19 @@ from carver.text import decode_document
 
 VERSION = 1
 _LONGEST_MAGIC = 256
-_PLACES = ("anywhere", "start", "deep", "sampled", "resources")
+_PLACES = ("anywhere", "start", "named", "deep", "sampled", "resources")
+# These demuxers read devices, addresses or lists of other files.
+_NO_FILES = (
+    *("concat", "dash", "hls", "image2", "imf", "lavfi", "rtp", "rtsp", "sap", "sdp", "vobsub"),
+    *("alsa", "avfoundation", "dshow", "fbdev", "gdigrab", "kmsgrab", "oss", "v4l2", "vfwcap"),
+    *("video4linux2", "webm_dash_manifest", "x11grab"),
+)
 _PATTERN_KEYS = ("magic", "hex", "offset", "followed_by", "where")
 _CUSTOM_KEYS = ("header", "codec", "sample_rate", "channels", "size", "block_size", "name")
 _KEYS = (
     *("id", "description", "games", "kind", "parser", "also", "magic_optional", "sweep", "guessed"),
     *("extensions", "names", "companions", "names_companions", "side_folder"),
-    *("holds", "engine", "solid", "revision", "notice", "checked_on", "departures"),
+    *("holds", "engine", "solid", "revision", "notice", "demuxer", "checked_on", "departures"),
     *(*_PATTERN_KEYS, *_CUSTOM_KEYS),
 )
 
@@ -88,6 +94,7 @@ def _signature(node: Node, parsers: dict[str, Signature] | None) -> Signature:
         engine=" ".join(texts("engine")),
         solid=flag("solid") or bool(model and model.solid),
         revision=revision + (model.revision if model else 0),
+        demuxer="".join(texts("demuxer")),
     )
 
 
@@ -95,10 +102,14 @@ def _parser(
     node: Node, keys: dict[str, Node], parsers: dict[str, Signature] | None, patterns: list[Pattern]
 ) -> tuple[str | Parser, str, Signature | None]:
     """What parses the entry, the entry's kind, and the built-in entry whose parser it borrows."""
-    if "guessed" in keys and keys["guessed"].flag():  # it has no header, so nothing parses it
+    if "guessed" in keys and keys["guessed"].flag():  # no pattern finds it, and no parser reads it
         return Notice(""), "sound", None
     if "notice" in keys:
         return Notice(keys["notice"].text()), "notice", None
+    if "demuxer" in keys:
+        if not re.fullmatch(r"\w+", keys["demuxer"].text()) or keys["demuxer"].text() in _NO_FILES:
+            keys["demuxer"].fail("name one of FFmpeg's demuxers that reads a single file")
+        return "media", "sound", None
     if parsers is None:
         return keys["parser"].text(), keys["kind"].text() if "kind" in keys else "sound", None
     model = parsers[keys["parser"].choice(parsers)] if "parser" in keys else None

@@ -41,7 +41,8 @@ def load_registry(files: Iterable[str] = ()) -> Registry:
     for file in files:
         from carver.signatures.entries import read_signatures
 
-        parsers = {s.parser: s for s in _built_in().signatures if isinstance(s.parser, str)}
+        with_parser = (each for each in _built_in().signatures if not each.demuxer)
+        parsers = {each.parser: each for each in with_parser if isinstance(each.parser, str)}
         parsers |= {old: parsers[new] for old, new in _EARLIER_NAMES.items()}
         raw = _read(file)
         digest.update(hashlib.sha256(raw).digest())

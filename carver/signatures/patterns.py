@@ -71,7 +71,8 @@ def objection(patterns: Sequence[Pattern]) -> str | None:
     except RecursionError:
         return "it is nested too deeply"
     # A pattern for the start of a file never goes to hyperscan.
-    searched = [guarded(each) for each in patterns if each.where != "start" and each.guard]
+    at_start = ("start", "named")
+    searched = [guarded(each) for each in patterns if each.where not in at_start and each.guard]
     if searched:
         # Where hyperscan cannot even run, the scan does without it too.
         with contextlib.suppress(DecodeError):

@@ -61,6 +61,7 @@ class Signature(NamedTuple):
     engine: str
     solid: bool
     revision: int
+    demuxer: str = ""
 
     @property
     def family(self) -> str:
@@ -68,9 +69,13 @@ class Signature(NamedTuple):
 
     @property
     def reader(self) -> Reader:
-        return (
-            _built_in_reader(self.parser) if isinstance(self.parser, str) else Reader(self.parser)
-        )
+        if self.demuxer:
+            from carver.formats.media import reader_for
+
+            return reader_for(self.demuxer, next(iter(self.extensions), ".bin"))
+        if isinstance(self.parser, str):
+            return _built_in_reader(self.parser)
+        return Reader(self.parser)
 
 
 def unlisted(id: str) -> Signature:
@@ -169,6 +174,9 @@ class Registry:
                 yield Candidate(each, 0)
         near, far = self._tables
         found = near.matches(head, 0)
+        if any(each.id in self._needing_name for each in named):
+            found = sorted(found + self._named_table.matches(head, 0))
+            found = [each for each in found if self._may_be(self.signatures[each[0]], named)]
         tried: list[int] = []
         for rank, fits, size in found:
             if fits and rank not in tried:
@@ -184,6 +192,9 @@ class Registry:
         if named:
             yield from self._by_name_only(named, found, tried)
 
+    def _may_be(self, signature: Signature, named: Sequence[Signature]) -> bool:
+        return signature in named or signature.id not in self._needing_name
+
     def _by_name_only(
         self, named: Sequence[Signature], found: list[tuple[int, bool, int]], tried: list[int]
     ) -> list[Candidate]:
@@ -193,7 +204,8 @@ class Registry:
         for each in named:
             if each.id not in done and each.id not in self._numbered:
                 needs_magic = bool(each.patterns) and not each.magic_optional
-                others.append(Candidate(each, magic_sizes.get(each.id, 0), not needs_magic))
+                size = 0 if each.id in self._needing_name else magic_sizes.get(each.id, 0)
+                others.append(Candidate(each, size, not needs_magic))
         return sorted(others, key=lambda each: (not each.magic_size, not each.fits_guard))
 
     def fitting(self, head: bytes) -> list[Signature]:
@@ -246,13 +258,26 @@ class Registry:
     @cached_property
     def _tables(self) -> tuple[_Table, _Table]:
         """The patterns in the first bytes, and those that need a read of their own."""
-        starts = [
+        starts = [each for each in self._starts if each.pattern.where != "named"]
+        near = [each for each in starts if each.pattern.reach <= HEAD]
+        return _Table(near), _Table([each for each in starts if each.pattern.reach > HEAD])
+
+    @cached_property
+    def _named_table(self) -> _Table:
+        """Magics so weak that they count only in a file with the entry's extension."""
+        return _Table([each for each in self._starts if each.pattern.where == "named"])
+
+    @cached_property
+    def _needing_name(self) -> set[str]:
+        return {s.id for s in self.signatures if any(p.where == "named" for p in s.patterns)}
+
+    @cached_property
+    def _starts(self) -> list[_Start]:
+        return [
             _Start(rank, pattern, pattern.plain_start)
             for rank, signature in enumerate(self.signatures)
             for pattern in signature.patterns
         ]
-        near = [each for each in starts if each.pattern.reach <= HEAD]
-        return _Table(near), _Table([each for each in starts if each.pattern.reach > HEAD])
 
 
 _known: dict[str, Registry] = {}

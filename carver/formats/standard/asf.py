@@ -7,11 +7,11 @@ from construct import Bytes, Int32ul, Int64ul
 
 from carver.model import Encoding
 from carver.parsing.audio import Audio, lacking_codec, undecodable
-from carver.parsing.checks import require, require_rate
+from carver.parsing.checks import Unlike, require, require_rate
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
-from carver.parsing.results import Opaque, silent, unsupported
+from carver.parsing.results import Opaque, silent
 from carver.parsing.waveformat import FORMAT
 from carver.sources.view import View
 
@@ -57,9 +57,10 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     require(_FILE in found, "it has no file properties")
     _, size, _, ticks, _, preroll = FILE.read(found[_FILE])
     streams = {body.read(0, 4): body for guid, body in reversed(objects) if guid == _STREAM}
-    if _VIDEO in streams or _AUDIO not in streams:
-        span = min(size, data.size)
-        return unsupported(span, "a WMV movie", "try FFmpeg") if _AUDIO in streams else silent(span)
+    if _AUDIO not in streams:
+        return silent(min(size, data.size))
+    if _VIDEO in streams and not any(guid in found for guid in _ENCRYPTION):
+        raise Unlike("it is a movie")
     fields = FORMAT.read(streams[_AUDIO], 54)
     require_rate(fields.rate)
     require(fields.channels, "it declares no channels")

@@ -5,13 +5,13 @@ Games for Unix and Java use it. libsndfile (github.com/libsndfile/libsndfile) re
 
 from construct import Bytes, Int32ub
 
+from carver.decode.tracks import read_tracks
 from carver.model import Encoding
 from carver.parsing.audio import Audio, after_header
 from carver.parsing.checks import require
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
-from carver.parsing.results import Opaque, no_decoder
 from carver.sources.view import View
 
 HEADER = Layout(
@@ -29,7 +29,7 @@ _UNKNOWN = 0xFFFFFFFF
 
 
 @reader()
-def parse(data: View, context: Context) -> Audio | Opaque:
+def parse(data: View, context: Context) -> Audio:
     header = HEADER.read(data)
     require(header.data_at >= HEADER.size, "its audio lies inside its header")
     require(
@@ -37,7 +37,9 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     )
     is_whole = not context.in_blob
     if header.coding not in _CODECS and is_whole:
-        return no_decoder(0, "Sun audio in an unusual codec", "try FFmpeg")
+        audios = read_tracks(data, "au", ".au").audios
+        require(audios, "its coding is unknown")
+        return audios[0]
     require(header.coding in _CODECS, "its coding is unknown")
     require(header.size != _UNKNOWN or is_whole, "it has no size, and is no file of its own")
     encoding = Encoding(_CODECS[header.coding], header.channels, header.rate)

@@ -3,25 +3,19 @@
 Phone games and Unity's WebGL builds use it. The tests compare it with FFmpeg.
 """
 
-from collections.abc import Iterator
-
 from construct import Bytes, Int16ub, Int32sb, Int32ub, Int64sb, Int64ub
 
 from carver.model import Encoding, Extent
 from carver.parsing.audio import Audio
-from carver.parsing.checks import Rejected, require, require_rate
+from carver.parsing.checks import Rejected, Unlike, require, require_rate
 from carver.parsing.context import Context
 from carver.parsing.cursor import Cursor, number_at
 from carver.parsing.layout import Layout
+from carver.parsing.mp4_boxes import boxes, end_of_file
 from carver.parsing.reader import reader
-from carver.parsing.results import Opaque, silent, unsupported
+from carver.parsing.results import Opaque, silent
 from carver.sources.view import View
 
-BOX = Layout(
-    "MP4 box",
-    "size" / Int32ub * "bytes; 1 if a wider size follows",
-    "type" / Bytes(4) * "what it holds",
-)
 AAC_RATES = (
     96000,
     88200,
@@ -38,7 +32,6 @@ AAC_RATES = (
     7350,
 )
 _CODECS = {b"mp4a": "aac", b"alac": "alac"}
-_FOREIGN = "an MP4 with video, or with a codec other than AAC and ALAC"
 SOUND_ENTRY = Layout(
     "MP4 sound entry",
     "start" / Bytes(24) * "size, codec and version",
@@ -51,21 +44,28 @@ SOUND_ENTRY = Layout(
 
 @reader()
 def parse(data: View, context: Context) -> Audio | Opaque:
-    boxes = list(_boxes(data))
-    end = boxes[-1][2] if boxes else 0
-    if not (movie := next((body for type, body, _ in boxes if type == b"moov"), None)):
+    end = end_of_file(data)
+    require(end <= data.size or not context.in_blob, "it runs past the end")
+    if not (movie := next((body for type, body, _ in boxes(data) if type == b"moov"), None)):
+        if end > data.size and data.read(8, 3) != b"M4A":
+            raise Unlike("it is a movie that is cut short")
+        require(not context.in_blob, "it has no moov box")
         require(
             data.read(8, 3) != b"M4A" and context.source.extension != ".m4a", "it has no moov box"
         )
         return silent(0)  # a picture, say
-    tracks = [body for type, body, _ in _boxes(movie) if type == b"trak"]
+    tracks = [body for type, body, _ in boxes(movie) if type == b"trak"]
     kinds = [_find(track, b"mdia", b"hdlr").read(8, 4) for track in tracks]
     if b"soun" not in kinds:
+        if end > data.size:
+            require(context.source.extension != ".m4a", "it ends before its sound track")
+            raise Unlike("it is a movie that is cut short")
         return silent(min(end, data.size))
     track = tracks[kinds.index(b"soun")]
     entry = _find(track, b"mdia", b"minf", b"stbl", b"stsd").part(8)
-    if b"vide" in kinds or entry.read(4, 4) not in _CODECS:
-        return unsupported(min(end, data.size), _FOREIGN, "try FFmpeg")
+    is_plain = entry.read(4, 4) in _CODECS and data.read(8, 2) != b"qt"
+    if b"vide" in kinds or kinds.count(b"soun") > 1 or not is_plain:
+        raise Unlike("it is a movie, or has a codec other than AAC and ALAC")
     scale, length = _timing(_find(track, b"mdia", b"mdhd"))
     encoding = _encoding(entry, scale)._replace(container="mov")
     require_rate(encoding.sample_rate)
@@ -78,28 +78,9 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     )
 
 
-def _boxes(data: View) -> Iterator[tuple[bytes, View, int]]:
-    position = 0
-    for _ in range(1 << 16):
-        if position + BOX.size > data.size or not (box := BOX.read(data, position)).type.isascii():
-            return
-        header, size = (
-            (16, number_at(data, position + 8, Int64ub, "wide size"))
-            if box.size == 1
-            else (8, box.size)
-        )
-        size = size or data.size - position
-        if size < header or not box.type.decode().isprintable():
-            return
-        yield box.type, data.part(position + header, size - header), position + size
-        position += size
-
-
 def _find(data: View, *path: bytes) -> View:
     for wanted in path:
-        if (
-            found := next((body for type, body, _ in _boxes(data) if type == wanted), None)
-        ) is None:
+        if (found := next((body for type, body, _ in boxes(data) if type == wanted), None)) is None:
             raise Rejected(f"it has no {wanted.decode()} box")
         data = found
     return data

@@ -11,12 +11,11 @@ from construct import Bytes, Int8ul, Int16ul, Int32ul
 from carver.model import Encoding, Extent
 from carver.parsing import file_tags, ogg_pages, packet_lengths
 from carver.parsing.audio import Audio
-from carver.parsing.checks import Damaged, Empty, require, require_rate
+from carver.parsing.checks import Damaged, Empty, Unlike, require, require_rate
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
 from carver.parsing.ogg_pages import FIRST, LAST, MAGIC, Page, is_intact, page_at
 from carver.parsing.reader import reader
-from carver.parsing.results import Opaque, unsupported
 from carver.problems import Code
 from carver.sources.scattered import chain, join
 from carver.sources.view import View
@@ -24,7 +23,6 @@ from carver.text import counted
 
 _OPUS_RATE = 48000
 _GAP = 1 << 17  # two of the largest pages
-_FOREIGN = "an Ogg with video, or with a codec other than Vorbis and Opus"
 _NO_END = "No page marks the end of the stream, so it is taken to end with its last whole page."
 
 OPUS = Layout(
@@ -59,7 +57,7 @@ class _Walk:
 
 
 @reader()
-def parse(data: View, context: Context) -> Audio | Opaque:
+def parse(data: View, context: Context) -> Audio:
     first = page_at(data, 0)
     require(first and first.header.flags & FIRST, "this is not the first page of a stream")
     assert first
@@ -76,7 +74,7 @@ def parse(data: View, context: Context) -> Audio | Opaque:
         encoding, extension = Encoding("opus", header.channels, _OPUS_RATE), ".opus"
         skipped = header.pre_skip
     else:
-        return unsupported(walk.end, _FOREIGN, "try FFmpeg")
+        raise Unlike("it is a movie, or has a codec other than Vorbis and Opus")
     require_rate(encoding.sample_rate)
     require(encoding.channels, "it declares no channels")
     payload = join(data, walk.ranges)

@@ -7,16 +7,17 @@ src/wav.c.
 from construct import Int32ul
 
 from carver.codecs import catalog
-from carver.parsing import chunks, riff, waveformat
+from carver.decode.tracks import read_tracks
+from carver.parsing import atrac, chunks, riff, waveformat
 from carver.parsing.audio import Audio
-from carver.parsing.checks import Empty
+from carver.parsing.checks import Empty, Unlike
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.sources.view import View
 
 FACT = Layout("fact chunk", "frames" / Int32ul * "samples a channel")
-_FOR_FFMPEG = ("mp3", "mp2", "gsm_ms", "ac3")
+_PLAYERS_OPEN = ("mp3", "gsm_ms")
 
 
 @reader()
@@ -24,10 +25,13 @@ def parse(data: View, context: Context) -> Audio:
     wave = riff.read_wave(data, context)
     _require_own_samples(data, wave, context)
     form, encoding = wave.form, waveformat.encoding_of(wave.format, wave.fields, wave.is_big_endian)
-    is_foreign = encoding.codec in _FOR_FFMPEG
-    if is_foreign:
+    if encoding.codec in (*_PLAYERS_OPEN, *atrac.CODECS):
         encoding = encoding._replace(irregular=True, container="wav")
     audio = chunks.audio_of(data, form, wave.body, encoding, ".wav")
+    if encoding.codec in atrac.CODECS:
+        return atrac.trimmed_atrac(audio, wave)
+    if audio.payload is None:
+        return _by_ffmpeg(audio, wave)
     frames, fact = audio.frames, form.chunks.get(b"fact")
     if frames and encoding.block_size and fact and fact.size >= FACT.size:
         declared = FACT.ordered(wave.is_big_endian).read(fact).frames
@@ -36,7 +40,27 @@ def parse(data: View, context: Context) -> Audio:
             frames = declared or frames
     # Wrong sizes upset players, and some play RIFX with its bytes swapped: those are written anew.
     is_plain = encoding.codec.startswith("pcm_") and form.is_regular and not wave.is_big_endian
-    return audio._replace(frames=frames, tags=wave.loop(frames), playable=is_plain or is_foreign)
+    is_playable = is_plain or encoding.codec in _PLAYERS_OPEN
+    return audio._replace(frames=frames, tags=wave.loop(frames), playable=is_playable)
+
+
+def _by_ffmpeg(audio: Audio, wave: riff.Wave) -> Audio:
+    """A codec that carver lacks. If FFmpeg lacks it too, the file is copied."""
+    try:
+        tracks = [each for each in read_tracks(audio.stream, "wav", ".wav").audios if each.payload]
+    except Unlike:
+        tracks = []
+    if not tracks:
+        return audio
+    return audio._replace(
+        payload=audio.stream,
+        encoding=tracks[0].encoding,
+        frames=tracks[0].frames,
+        extent="estimated" if audio.extent == "exact" else audio.extent,
+        tags=wave.loop(None),
+        warnings=wave.form.all_warnings,
+        remark=None,
+    )
 
 
 def _require_own_samples(data: View, wave: riff.Wave, context: Context) -> None:
