@@ -9,14 +9,24 @@ import carver
 from carver.api.single_file import inspect
 from carver.codecs.catalog import CODECS
 from carver.parsing.layout import tracing
+from carver.results.records import audio_of
+from carver.signatures.loading import load_registry
 from tests.builders.specimens import specimens
 from tests.support import cuts_that_lose_sound, messages
 
-FORMATS = {entry.id: entry for entry in carver.list_formats()}
+# One adapter reads all of FFmpeg's formats, so it is enough that those have a specimen which can
+# be written here. vgmstream has tests of its own.
+_EXCUSED = {each.id for each in load_registry().signatures if each.demuxer} - set(specimens())
+FORMATS = {
+    each.id: each for each in carver.list_formats() if each.id not in {*_EXCUSED, "vgmstream"}
+}
+BY_FFMPEG = {each.id for each in load_registry().signatures if each.demuxer}
 DEEP = ("psx", "sndd_orphan", "pcm")
+# These state no size at all, so a cut before their first whole frame of sound leaves no trace.
+ENDLESS = ("ac3", "eac3", "mpeg", "mpegts")
 MOST_CUTS, MOST_FIELDS = 100, 40
 # These have no fields of their own to show, or show those of what they hold.
-WITHOUT_FIELDS = {each.id for each in FORMATS.values() if each.kind == "notice"}
+WITHOUT_FIELDS = {each.id for each in FORMATS.values() if each.kind == "notice"} | BY_FFMPEG
 WITHOUT_FIELDS |= {
     "wwise_names",
     "godot_import",
@@ -84,7 +94,10 @@ def test_its_specimen_is_recognised(install, identifier):
     else:
         assert {sound.format for sound in result.sounds} == {identifier}
     for sound in result.sounds:
-        assert not sound.channels or sound.decode().shape == (sound.frames, sound.channels)
+        if identifier in BY_FFMPEG:  # the length is an estimate
+            assert sound.decode().any() and sound.decode().shape[1] == sound.channels
+        elif sound.channels:
+            assert sound.decode().shape == (sound.frames, sound.channels)
 
 
 @pytest.mark.parametrize("identifier", sorted(set(FORMATS) - set(DEEP)))
@@ -110,10 +123,11 @@ def test_damage_gives_only_problems_and_carver_errors(install, identifier):
             except carver.CarverError as error:
                 assert "hit a bug" not in str(error), what
             else:
-                assert frames == sound.frames or sound.codec not in CODECS, what
+                is_exact = sound.codec in CODECS and not audio_of(sound).encoding.irregular
+                assert frames == sound.frames or not is_exact, what
 
 
-@pytest.mark.parametrize("identifier", sorted(set(FORMATS) - set(DEEP)))
+@pytest.mark.parametrize("identifier", sorted(set(FORMATS) - {*DEEP, *ENDLESS}))
 def test_a_cut_file_gives_the_same_sounds_or_is_reported(install, identifier):
     files = specimens()[identifier]
     install.add(files)

@@ -180,6 +180,20 @@ def test_a_set_scores_in_full(name):
     assert sum(each["named"] for each in counts.values()) > 0
 
 
+def faults_of(name):
+    score, program = scorer(), Path(sysconfig.get_path("scripts"), "carver")
+    rows = score.table(SAMPLES / name / "expected.tsv")
+    counts, faults = score.score(SAMPLES / name, rows, program)
+    assert sum(each["expected"] for each in counts.values()) > 0
+    return faults
+
+
+@needs("ffmpeg", "sox")
+@pytest.mark.parametrize("name", ["media"])
+def test_a_set_scores_in_full_without_exceptions(name):
+    assert faults_of(name) == []
+
+
 def test_the_awkward_cases_convert(tmp_path):
     result = carver.extract(SAMPLES / "awkward", tmp_path, to="wav")
     assert result.ok

@@ -56,11 +56,9 @@ NAMED_ONLY = {
     "godot_encrypted": b"GDEC",
     "iostore": b"-==--==--==--==-",
     "nintendo": b"FSTM\xfe\xff",
-    "atrac": b"ea3\3\0",
-    "ape": b"MAC \x96\x0f",
     "mo3": b"MO3\5",
     "mcadpcm": b"",
-    "movie": b"\x1a\x45\xdf\xa3",
+    "movie": b"PSMF0015",
 }
 
 

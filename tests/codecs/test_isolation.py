@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.builders import cri, sounds
+from tests.builders import cri, movies, sounds
 from tests.builders.specimens import specimens
 from tests.support import cli, outputs_in
 
@@ -21,7 +21,8 @@ def test_a_crash_costs_one_sound(install, tmp_path, jobs):
 
 def test_a_scan_loads_no_decoder(install):
     for id, files in specimens().items():
-        install.add({f"{id}/{name}": data for name, data in files.items() if id != "cpk"})
+        if id not in ("cpk", *movies.specimens()):
+            install.add({f"{id}/{name}": data for name, data in files.items()})
     tell = (
         f"import atexit, sys; atexit.register(lambda: print(set({LIBRARIES}) & set(sys.modules)))"
     )

@@ -55,7 +55,7 @@ def test_other_wavs_obey_to(install, data, samples, to):
     [
         (wave_format(bits=32), "a.flac", "24 of this sound's 32 bits"),
         (wave_format(channels=10), "a.wav", "at most 8 channels"),
-        (wave_format(0x270), "a.wav", "not converted by --to flac"),
+        (wave_format(0x7777), "a.wav", "not converted by --to flac"),
     ],
 )
 def test_what_flac_cannot_hold(install, form, output, warning):

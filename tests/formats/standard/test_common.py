@@ -21,13 +21,13 @@ def test_finished_and_unknown_codecs_are_copied(install):
     odd = sounds.chunk(b"note", b"odd")
     files = {
         "a.wav": sounds.wav(noise(99), sounds.wave_format(bits=8), odd, odd),
-        "b.wav": sounds.wav(noise(99), sounds.wave_format(0x270)),
+        "b.wav": sounds.wav(noise(99), sounds.wave_format(0x7777)),
         **specimens()["ogg"],
     }
     result = install.extract(files)
     assert {name: (install.out / name).read_bytes() for name in result.outputs} == files
-    assert (result.sounds[2].codec, result.sounds[2].frames) == ("atrac3", None)
-    with pytest.raises(carver.DecodeError, match="atrac3"):
+    assert (result.sounds[2].codec, result.sounds[2].frames) == ("wav_0x7777", None)
+    with pytest.raises(carver.DecodeError, match="wav_0x7777"):
         result.sounds[2].decode()
 
 
@@ -73,12 +73,17 @@ def test_library_codecs_decode_alike_in_chunks(install, kind):
     assert pieces == sound.decode().tolist() and len(pieces) == sound.frames == 6000
 
 
-@pytest.mark.parametrize(("bits", "codec"), [(40, "pcm_s40le"), (64, "pcm_s64le")])
-def test_pcm_wider_than_32_bits_is_listed_and_copied(install, bits, codec):
-    data = sounds.wav(noise(400), sounds.wave_format(bits=bits))
+def test_pcm_of_40_bits_is_listed_and_copied(install):
+    data = sounds.wav(noise(400), sounds.wave_format(bits=40))
     result = install.extract({"a.wav": data})
-    assert (result.ok, result.sounds[0].codec) == (True, codec)
+    assert (result.ok, result.sounds[0].codec) == (True, "pcm_s40le")
     assert (install.out / "a.wav").read_bytes() == data
+
+
+def test_pcm_of_64_bits_is_decoded(install):
+    [sound] = install.sounds({"a.wav": sounds.wav(noise(400), sounds.wave_format(bits=64))})
+    top_bytes = b"".join(noise(400)[at + 6 : at + 8] for at in range(0, 400, 8))
+    assert (sound.codec, sound.decode().tobytes()) == ("pcm_s64le", top_bytes)
 
 
 @pytest.mark.parametrize("at", [0, 1, (1 << 17) - 9, (1 << 22) - 100])
