@@ -28,6 +28,10 @@ class TooLargeError(ReadError):
     """Compressed data may be whole, but expanding it would take more memory than carver allows."""
 
 
+class HelperError(ReadError):
+    """A helper program did not start, did not answer in time, or gave too much."""
+
+
 class DecodeError(CarverError):
     """A sound's codec is one that carver does not decode, or its data is beyond use."""
 

@@ -24,7 +24,7 @@ class Code(Enum):
     # The machine failed, and not the file, so the next run may give another result.
     UNREADABLE = "error", "{0}"
     PARSER_FAILED = "error", "while reading {0} data, {1}"
-    CRASHED = "error", "a library crashed while carver was reading it; the file may be damaged"
+    CRASHED = "error", "a library crashed or hung while reading it; the file may be damaged"
 
     # The file is damaged or incomplete.
     DAMAGED = "error", f"damaged {{0}} data: {{1}}; {_SEARCHED}. Get a fresh copy"
@@ -67,6 +67,12 @@ class Code(Enum):
     UNSUPPORTED = "notice", "{0}, which carver cannot read; {1}"
     UNKNOWN_VERSION = "notice", "{0} of a version that carver does not know; {1}"
     NO_DECODER = "notice", "{0}, which carver cannot decode; {1}"
+    NEEDS_VGMSTREAM = (
+        "notice",
+        "{0} of a kind that only vgmstream reads, such as this one. carver uses it once it is"
+        " installed: {1}",
+    )
+    HELPER_FAILED = "notice", "{0} could not be asked about it: {1}"
     NOT_DECODED = "notice", "not decoded: {0}"
     OTHER_LAYOUT = (
         "notice",
@@ -120,7 +126,9 @@ class Code(Enum):
 
 
 # A scan that met one of these is never kept in the scan index.
-PASSING = frozenset({Code.UNREADABLE, Code.PARSER_FAILED, Code.CRASHED})
+PASSING = frozenset({Code.UNREADABLE, Code.PARSER_FAILED, Code.CRASHED, Code.HELPER_FAILED})
+# A scan gives each of these once. The first argument is then the number of files.
+NEEDS = frozenset({Code.NEEDS_VGMSTREAM})
 
 
 class Remark(NamedTuple):

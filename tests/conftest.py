@@ -7,6 +7,7 @@ from hypothesis import settings
 
 # The user's own cache is left alone. A test of the scan index switches that on for itself.
 os.environ["CARVER_NO_INDEX"] = "1"
+os.environ["CARVER_VGMSTREAM"] = "off"  # its tests use a stand-in
 os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
 pytest.register_assert_rewrite("tests.support")

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
 from typing import Any, Literal, Self, TypeAlias, TypedDict, get_args
 
+from carver import helpers
 from carver.errors import UsageError
 from carver.memory import rare_collections
 from carver.model import Circumstances, Problem, Resource, ScanResult, Sound
@@ -94,6 +95,7 @@ class Request:
             raw_rate,
             resources,
             sounds,
+            vgmstream=helpers.find(helpers.VGMSTREAM, self.paths),
         )
         is_switched_off = os.environ.get("CARVER_NO_INDEX", "0") not in ("", "0")
         self._uses_index = options.get("index", True) and not is_switched_off

@@ -305,12 +305,15 @@ def formats(
     ] = "table",
     signatures: Signatures = None,
 ) -> None:
-    """List what is recognised."""
+    """List what is recognised, and the helpers and extras that were found."""
+    from carver.api.additions import additions
+
     known = carver.list_formats(signatures=signatures)
     if format == "table":
-        terminal.write_lines(views.format_table(known))
+        terminal.write_lines([*views.format_table(known), *views.addition_lines(additions())])
     else:
         listed = {"schema": SCHEMA, "formats": map(dataclasses.asdict, known)}
+        listed["additions"] = [each._asdict() for each in additions()]
         terminal.write(json_lines(listed, ascii_only=True))
 
 

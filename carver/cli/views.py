@@ -16,6 +16,7 @@ from carver.report.inventory import Inventory, folder_of
 from carver.text import byte_size, clock
 
 if TYPE_CHECKING:
+    from carver.api.additions import Addition
     from carver.api.inspection import Inspection
     from carver.parsing.layout import Field
 
@@ -120,6 +121,15 @@ def inventory_summary(found: Inventory) -> Iterator[str]:
 def format_table(formats: Sequence[Format]) -> Iterator[str]:
     rows = [(each.id, each.kind, each.description, ", ".join(each.games)) for each in formats]
     return table(("Id", "Kind", "Description", "Games"), "<<<<", rows)
+
+
+def addition_lines(additions: Sequence[Addition]) -> Iterator[str]:
+    yield ""
+    for each in additions:
+        state = "found" if each.found else "not found. To add it"
+        yield from terminal.paragraph(f"The {each.kind} {each.name} ({each.purpose}) is {state}:")
+        # A path or a command is never broken, so that it can be copied.
+        yield f"  {each.path or 'installed' if each.found else each.install}"
 
 
 def inspection_lines(found: Inspection) -> Iterator[str]:

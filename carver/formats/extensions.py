@@ -15,3 +15,13 @@ def kind_of(extension: str) -> tuple[str, str | None]:
     """The kind and the type of a file with this extension. An unknown one has no type."""
     kind = _BY_EXTENSION.get(extension)
     return (kind, extension[1:]) if kind else ("other", None)
+
+
+# These nearly always mean game audio, in a format that vgmstream reads.
+_VGMSTREAM = (
+    "ahx akb at3 at9 awc baf bao bcstm bfstm bgw bnsf brstm bwav csmp genh hps hwas idsp isb"
+    " isd jstm kns ktac ktsl2asbin ktss logg lopus lwav mab mib mta2 naac nop nps npsf nsopus"
+    " nub nus3audio nus3bank nwa rak rwsd s14 sab sb0 sb1 sb2 sb3 sb4 sb5 sb6 sb7 sgb sgd sm0"
+    " sngw snu spsd ss2 sxd sxd2 vas vgs vig wavm xa30 xen xma xss xwav xwc xwv ydsp zsd zsm zss"
+)
+FOR_VGMSTREAM = frozenset(f".{each}" for each in _VGMSTREAM.split())

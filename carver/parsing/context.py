@@ -3,6 +3,7 @@
 from enum import Enum
 from typing import NamedTuple
 
+from carver.helpers import Program
 from carver.model import Extent
 from carver.sources.source import Source
 from carver.text import decode_name
@@ -18,6 +19,7 @@ class Options(NamedTuple):
     sounds: bool = True  # False where only the resources are wanted
     writer_checks: bool = False  # a compressed member that is one sound is checked as it is written
     reads_again: bool = False  # the run goes on to read what it finds, so spools are kept
+    vgmstream: Program | None = None
 
 
 class Placement(Enum):

@@ -7,6 +7,8 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from carver.decode.backends import missing_package
+from carver.formats import extensions
+from carver.helpers import VGMSTREAM
 from carver.model import Problem, problem_of
 from carver.parsing.audio import LOOP_TIME, Audio, loop_tags, undecodable
 from carver.parsing.context import Options
@@ -37,6 +39,15 @@ class Found(NamedTuple):
     unknowns: list[Unexplained]
 
 
+class Marks(NamedTuple):
+    """How long each list of findings was at some moment."""
+
+    sounds: int
+    problems: int
+    unknowns: int
+    resources: int
+
+
 class Findings:
     """All that is found in one stretch of the scan, in order."""
 
@@ -53,9 +64,22 @@ class Findings:
         self._resources: list[ResourceRow] = []
         self.unknowns: list[Unexplained] = []
 
+    @property
+    def marks(self) -> Marks:
+        return Marks(len(self.sounds), len(self.problems), len(self.unknowns), len(self._resources))
+
+    def unread(self, source: Source, start: Marks) -> None:
+        """carver has no reader for this source. Any findings in it follow `start`."""
+        is_silent = (start.sounds, start.problems) == (len(self.sounds), len(self.problems))
+        if is_silent and source.extension in extensions.FOR_VGMSTREAM:
+            self.problem(source, None, Code.NEEDS_VGMSTREAM("1 file", VGMSTREAM.advice))
+
+    def _undecoded(self, source: Source, audio: Audio, start: Marks) -> None:
+        """carver has no decoder for the last sound. Its notice follows `start`."""
+
     def finished(self) -> Found:
-        rows = marshal.dumps(self.sounds), marshal.dumps(self._resources)
-        batch = Batch(self._packer.book.recipes, *rows)
+        lists = marshal.dumps(self.sounds), marshal.dumps(self._resources)
+        batch = Batch(self._packer.book.recipes, *lists)
         return Found(
             self.order,
             batch,
@@ -77,7 +101,7 @@ class Findings:
     def whole_sound(self, source: Source, signature: Signature, audio: Audio) -> None:
         """The sound that a file or member is."""
         name = source.stem or audio.name
-        if source.checksum is not None and _is_all_of(source.data, audio.stream):
+        if source.checksum is not None and is_all_of(source.data, audio.stream):
             audio = audio._replace(checksum=source.checksum)
         stem = name or f"0x{source.data.start:08x}"
         self._add(source, source.within, signature, audio, name, source.place, stem, source.keys)
@@ -149,11 +173,13 @@ class Findings:
         offset = stream.store.file_offset(stream.start)
         if offset is None and self._options.reads_again:
             solid.keep_for_later(stream)
+        start_of_remark = None
         if audio.extent == "truncated" or audio.remark:
             title = source.member or name or f"the {signature.id} sound {stem}"
             if audio.extent == "truncated":
                 self.problems.append(problem_of(Code.SOUND_CUT(title), source.file, offset))
             if audio.remark:
+                start_of_remark = self.marks
                 self.problems.append(problem_of(audio.remark, source.file, offset, title))
         if keys or audio.keys:
             self._keys[len(self.sounds)] = (*audio.keys, *keys)
@@ -178,7 +204,9 @@ class Findings:
                 within,
             )
         )
+        if start_of_remark and audio.remark and audio.remark.code is Code.NOT_DECODED:
+            self._undecoded(source, audio, start_of_remark)
 
 
-def _is_all_of(data: View, part: View) -> bool:
+def is_all_of(data: View, part: View) -> bool:
     return part is data or part.key == data.key

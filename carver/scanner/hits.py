@@ -3,8 +3,9 @@
 from carver.parsing.audio import Audio
 from carver.parsing.results import Opaque
 from carver.problems import Code
+from carver.scanner import kinds
 from carver.scanner.blobs import Fault
-from carver.scanner.probing import Hit
+from carver.scanner.probing import Hit, Refusals
 from carver.sources.source import Source
 
 _MOST_PADDING = 1 << 16
@@ -39,3 +40,13 @@ def is_only_padding(source: Source, hit: Hit) -> bool:
         return False
     tail = source.data.read(hit.end, rest)
     return rest <= min(_MOST_JUNK, hit.end // 4) or tail.count(tail[-1]) == rest
+
+
+def is_unread(first: Hit | None, refusals: Refusals, head: bytes) -> bool:
+    """Whether a source may be sound in a format that carver does not read. Damage is not that."""
+    if first is None:
+        is_damaged = any(each.severity == "error" for each in refusals.values())
+        return not is_damaged and kinds.by_content(head)[0] in ("other", "audio", "video")
+    if isinstance(first.result, Opaque):
+        return first.result.kind == "unsupported" and first.signature.holds != "archive"
+    return False

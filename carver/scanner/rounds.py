@@ -7,6 +7,7 @@ large archive, files whose index another task was parsing, and the task of a wor
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import closing
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from typing import NamedTuple
 from carver import progress
 from carver.model import Problem, problem_of
 from carver.parsing.context import Options
-from carver.problems import Code, code_of
+from carver.problems import NEEDS, Code, Message, code_of
 from carver.scanner.coverage import Unexplained
 from carver.scanner.findings import Findings, Found
 from carver.scanner.labels import join_labels
@@ -24,6 +25,7 @@ from carver.scanner.rows import Batch
 from carver.scanner.tasks import Outcome, Place, Task, Work
 from carver.signatures.registry import Registry
 from carver.sources.disk import InputFile, Looks
+from carver.text import counted
 from carver.workers.guard import NeedsWorker, guarding
 from carver.workers.pool import batches, run_tasks
 from carver.workers.process import may_die
@@ -60,7 +62,7 @@ def scan_files(files: list[InputFile], registry: Registry, options: Options, job
         scan.problems.extend(part.problems)
         scan.containers.update(part.containers)
         scan.unknowns.extend(part.unknowns)
-    scan.problems[:] = _with_one_hint_a_folder(scan.problems)
+    scan.problems[:] = _with_one_notice_a_need(_with_one_hint_a_folder(scan.problems))
     labels = [each for part in parts for each in part.labels]
     scan.problems.extend(join_labels(scan.batches, [part.keys for part in parts], labels))
     return scan
@@ -74,6 +76,21 @@ def _with_one_hint_a_folder(problems: list[Problem]) -> list[Problem]:
                 continue
             folders.add(os.path.dirname(problem.source))
         kept.append(problem)
+    return kept
+
+
+def _with_one_notice_a_need(problems: list[Problem]) -> list[Problem]:
+    """Something that has to be installed is named once, with the number of files that need it."""
+    counts = Counter(code for each in problems if (code := code_of(each.message)) in NEEDS)
+    kept = []
+    for problem in problems:
+        message = problem.message
+        if not isinstance(message, Message) or message.remark.code not in NEEDS:
+            kept.append(problem)
+        elif count := counts.pop(message.remark.code, 0):
+            remark = message.remark.code(counted(count, "file"), *message.remark.arguments[1:])
+            member = message.removesuffix(message.remark.text).removesuffix(": ")
+            kept.append(problem_of(remark, problem.source, problem.offset, member))
     return kept
 
 

@@ -17,8 +17,8 @@ from carver.sources.view import View
 # The fields of `Sound` and of `Resource`, in their order.
 SoundRow: TypeAlias = tuple[Any, ...]
 ResourceRow: TypeAlias = tuple[Any, ...]
-SOURCE, MEMBER, NAME = 0, 1, 2
-SAMPLE_RATE, TAGS, WARNINGS, PACKED, FOLDER, STEM = 8, 11, 12, 13, 14, 15
+SOURCE, MEMBER, NAME, FORMAT, CODEC, OFFSET, SIZE, CHANNELS = range(8)
+SAMPLE_RATE, FRAMES, EXTENT, TAGS, WARNINGS, PACKED, FOLDER, STEM = range(8, 16)
 CONTENT = 7  # of a resource
 
 

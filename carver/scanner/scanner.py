@@ -19,7 +19,13 @@ from carver.scanner.blobs import BlobSearch, Fault
 from carver.scanner.checksums import unverified, verified
 from carver.scanner.coverage import Known, known_part, unexplained
 from carver.scanner.findings import Findings
-from carver.scanner.hits import is_broken, is_closed_container, is_one_whole_sound, is_only_padding
+from carver.scanner.hits import (
+    is_broken,
+    is_closed_container,
+    is_one_whole_sound,
+    is_only_padding,
+    is_unread,
+)
 from carver.scanner.matcher import Matcher
 from carver.scanner.members import OpenArchive
 from carver.scanner.neighbours import Claim, Neighbours
@@ -175,7 +181,7 @@ class Scanner:
             signature = kinds.without_sound(first.signature, head, bool(first.result.reason))
         if first and self.options.deep and first.signature.kind == "resource":
             first = None
-        is_listed = True
+        is_listed, marks = True, self.findings.marks
         if first and not claimed and first.sure_end >= size:
             progress.advance(source.disk_size)
             self._record(source, first)
@@ -204,6 +210,8 @@ class Scanner:
             self.registry.by_id[each.format].kind == "archive" for each in claims
         ):
             self._list(source, head, signature, is_claimed=bool(claimed))
+        if is_listed and size and not claimed and is_unread(first, refusals, head):
+            self.findings.unread(source, marks)
 
     def _scan_unknown(
         self, source: Source, ranges: Ranges, first: Hit | None, shut: set[str], known: Known

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from carver.parsing.context import Options
 from carver.problems import Code
-from carver.scanner.findings import Findings, Found
+from carver.scanner.findings import Findings, Found, Order
 from carver.scanner.matcher import Matcher, matcher_for, places_for
 from carver.scanner.members import OpenArchive
 from carver.scanner.neighbours import Claims, Neighbours, Postponed
@@ -81,9 +81,9 @@ class Work:
                 self._scan_files(scanner, self._neighbours, task, outcome)
             else:
                 self._scan_section(scanner, task.files[0][0], task.section)
+            outcome.found.append(scanner.findings.finished())
         finally:
             close_files()
-        outcome.found.append(scanner.findings.finished())
         yield outcome
 
     def _scanner(self, task: Task, neighbours: Neighbours) -> Scanner:
@@ -98,6 +98,13 @@ class Work:
         scanner.blobs.threads = task.threads
         return scanner
 
+    def _findings(self, order: Order) -> Findings:
+        if not self._options.vgmstream:
+            return Findings(order, self._options)
+        from carver.scanner.offered_findings import OfferedFindings
+
+        return OfferedFindings(order, self._options)
+
     def _scan_files(
         self, scanner: Scanner, neighbours: Neighbours, task: Task, outcome: Outcome
     ) -> None:
@@ -106,7 +113,7 @@ class Work:
             if number != following:  # something else belongs between this file and the last
                 if following >= 0:
                     outcome.found.append(scanner.findings.finished())
-                scanner.findings = Findings((number, 0), self._options)
+                scanner.findings = self._findings((number, 0))
             following = number + 1
             if not self._folder or self._folder.directory != file.directory:
                 self._folder = DiskFolder(file.directory, self._folder)
@@ -135,7 +142,7 @@ class Work:
     def _scan_section(self, scanner: Scanner, number: int, section: int) -> None:
         if not self._open or self._open[0] != number:
             self._open = number, pickle.loads(self._archives[number])
-        scanner.findings = Findings((number, 1 + section), self._options)
+        scanner.findings = self._findings((number, 1 + section))
         scanner.finish(self._open[1], [section])
         solid.finish_file()
 

@@ -5,6 +5,7 @@ import os
 import shutil
 import time
 import weakref
+from collections.abc import Iterable
 from contextlib import suppress
 
 from carver.errors import ReadError, cause
@@ -46,6 +47,24 @@ class SpoolFile:
             raise _no_room(cause(error)) from error
 
 
+def path_of(name: str) -> str:
+    return os.path.join(_folder(), name)
+
+
+def copy_into(path: str, pieces: Iterable[bytes], size: int) -> None:
+    """Write a file below the folder. It appears only when it is complete."""
+    temporary = f"{path}.{os.urandom(4).hex()}"
+    try:
+        if shutil.disk_usage(_made_folder()).free < size + _SPARE:
+            raise _no_room("its disk is nearly full")
+        os.makedirs(os.path.dirname(path), exist_ok=True)
+        with open(temporary, "wb") as file:
+            file.writelines(pieces)
+        os.replace(temporary, path)
+    except OSError as error:
+        raise _no_room(cause(error)) from error
+
+
 def shorten(name: str, size: int) -> None:
     path = os.path.join(_folder(), name)
     with suppress(OSError):
@@ -65,12 +84,14 @@ def remove_all() -> None:
 def _folder() -> str:
     import tempfile
 
-    return os.path.join(tempfile.gettempdir(), _PREFIX + RUN.name)
+    chosen = os.environ.get("CARVER_SPOOL")
+    return os.path.join(os.path.abspath(chosen or tempfile.gettempdir()), _PREFIX + RUN.name)
 
 
 def _made_folder() -> str:
     folder = _folder()
     try:
+        os.makedirs(os.path.dirname(folder), exist_ok=True)
         os.mkdir(folder, 0o700)
         _remove_abandoned(os.path.dirname(folder))
     except FileExistsError:
@@ -121,5 +142,5 @@ def _make_room(own_name: str) -> None:
 def _no_room(reason: str) -> ReadError:
     return ReadError(
         f"it cannot be expanded in the temporary folder ({reason}); make room there, or set"
-        " TMPDIR (TEMP on Windows) to another folder"
+        " CARVER_SPOOL to another folder"
     )

@@ -13,7 +13,7 @@ import pytest
 import carver
 from tests.builders import banks, classics, cri, sounds
 from tests.builders.payloads import noise
-from tests.support import EXAMPLE, HEED_CTRL_C, linux_only, outputs_in, tool
+from tests.support import EXAMPLE, HEED_CTRL_C, linux_only, needs, outputs_in, tool
 
 APC = sounds.apc(noise(400_000))
 MIXED = {
@@ -129,8 +129,8 @@ def test_a_downloaded_zip_opens_in_strict_readers(install, serve):
             assert entry.date_time[0] > 1980 and entry.external_attr >> 16 & 0o444 == 0o444
 
 
+@needs("ffmpeg")
 def test_a_wav_that_no_browser_decodes_is_played_as_pcm(install, serve):
-    pytest.importorskip("av", reason="the extra that decodes AC-3 is not installed")
     path = install.path / "a.wav"
     tool("ffmpeg", "-v", "error", "-f", "lavfi", "-i", "sine=d=0.5", "-c:a", "ac3", path)
     with wave.open(io.BytesIO(serve(install.path).get("audio/0").body)) as played:
