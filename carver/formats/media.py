@@ -64,7 +64,7 @@ def _parse(demuxer: str, extension: str, data: View, context: Context) -> Audio 
         stated = max(stated, tracks.indexed_end - 3)
     audios = [each for each in tracks.audios if each.payload or each.remark]
     if not audios:
-        if stated > data.size and context.is_own_file:
+        if stated > data.size:
             raise Damaged(_ENDS_EARLY)
         if tracks.audios:
             raise Unlike("FFmpeg finds no packet of its sound")

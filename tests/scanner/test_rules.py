@@ -209,7 +209,7 @@ def test_a_sound_survives_its_row_and_a_pickle(install):
         copy = pickle.loads(pickle.dumps(sound))
         assert copy == sound and hash(copy) == hash(sound)
         assert (copy.decode() == sound.decode()).all()
-            assert len(copy.decode()) == sound.frames or sound.extent == "estimated"
+        assert len(copy.decode()) == sound.frames or sound.extent == "estimated"
 
 
 def test_an_index_is_parsed_once_whichever_file_comes_first(install, in_process, monkeypatch):

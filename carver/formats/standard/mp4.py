@@ -47,12 +47,10 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     end = end_of_file(data)
     require(end <= data.size or not context.in_blob, "it runs past the end")
     if not (movie := next((body for type, body, _ in boxes(data) if type == b"moov"), None)):
-        if end > data.size and data.read(8, 3) != b"M4A":
+        is_named = data.read(8, 3) == b"M4A" or context.source.extension == ".m4a"
+        if end > data.size and not is_named:
             raise Unlike("it is a movie that is cut short")
-        require(not context.in_blob, "it has no moov box")
-        require(
-            data.read(8, 3) != b"M4A" and context.source.extension != ".m4a", "it has no moov box"
-        )
+        require(not (context.in_blob or is_named), "it has no moov box")
         return silent(0)  # a picture, say
     tracks = [body for type, body, _ in boxes(movie) if type == b"trak"]
     kinds = [_find(track, b"mdia", b"hdlr").read(8, 4) for track in tracks]
