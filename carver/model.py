@@ -32,6 +32,10 @@ TEXT_TAGS = (
     "prefix",
     "language",
     "title",
+    "artist",
+    "album",
+    "date",
+    "genre",
     "id",
     "name_inferred",
 )
@@ -54,6 +58,7 @@ class Encoding(NamedTuple):
     container: str = ""  # FFmpeg's name for the file, if that is not the codec's usual one
     is_uncounted: bool = False  # the length is a header's estimate, so decoding is not cut to it
     skip: int = 0  # frames at the start that are only the encoder's delay
+    key: Any = None  # the user's, if the decoder needs it; it shows only as a digest
 
 
 class Decodable(Protocol):

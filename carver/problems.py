@@ -72,6 +72,8 @@ class Code(Enum):
         "{0} of a kind that only vgmstream reads, such as this one. carver uses it once it is"
         " installed: {1}",
     )
+    NEEDS_OODLE = "notice", "{0} compressed with Oodle, such as this one. To read that, add {1}"
+    LOCKED = "notice", "{0} encrypted, and {1}"
     HELPER_FAILED = "notice", "{0} could not be asked about it: {1}"
     NOT_DECODED = "notice", "not decoded: {0}"
     OTHER_LAYOUT = (
@@ -120,6 +122,7 @@ class Code(Enum):
     CORRECTED = "notice", "an earlier carver had this file wrong, so corrected files replace it"
     WAS_NO_SOUND = "notice", "an earlier carver took other data for this sound, so it is removed"
     MADE_WHOLE = "notice", "it came from a damaged copy, so the whole sound replaces it"
+    NOW_DECODED = "notice", "it was only a copy of the stored bytes, so the sound replaces it"
 
     def __call__(self, *arguments: Argument) -> Remark:
         return Remark(self, arguments)
@@ -128,7 +131,7 @@ class Code(Enum):
 # A scan that met one of these is never kept in the scan index.
 PASSING = frozenset({Code.UNREADABLE, Code.PARSER_FAILED, Code.CRASHED, Code.HELPER_FAILED})
 # A scan gives each of these once. The first argument is then the number of files.
-NEEDS = frozenset({Code.NEEDS_VGMSTREAM})
+NEEDS = frozenset({Code.NEEDS_VGMSTREAM, Code.NEEDS_OODLE})
 
 
 class Remark(NamedTuple):
@@ -178,6 +181,9 @@ def guessed_name_warning(code_page: str) -> str:
 
 def has_guessed_name(stored_warnings: object) -> bool:
     return _GUESSED_NAME in str(stored_warnings)
+
+
+AS_STORED = "so it is copied as stored."  # this too is recognised in old manifests
 
 
 def remark_of(error: BaseException) -> Remark:

@@ -85,7 +85,7 @@ def _with_plain_lines(text: str) -> str:
 def split_extension(name: str) -> tuple[str, str]:
     """Split a file name into its stem and its lower-case extension."""
     stem, dot, extension = name.rpartition(".")
-    plain = extension.removesuffix("_c")  # Source 2 marks its compiled files so
+    plain = extension.removesuffix("_c").removesuffix("_")  # as Source 2 and RPG Maker have them
     if not dot or not plain.isalnum() or len(plain) > _LONGEST_EXTENSION:
         return name, ""
     return stem, "." + extension.lower()

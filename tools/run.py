@@ -19,8 +19,11 @@ _MYPY = ["mypy", "mypy --platform darwin carver", "mypy --platform win32 carver"
 # For each task: the extras that it needs, and its commands.
 TASKS = {
     "example": ("", ["python -m carver extract examples/install -o out --report"]),
-    "test": ("[test]", ["python -m pytest -n auto"]),
-    "lint": ("[test,lint]", ["ruff check .", "ruff format --check .", *_MYPY, "lint-imports"]),
+    "test": ("[test,oodle]", ["python -m pytest -n auto"]),
+    "lint": (
+        "[test,oodle,lint]",
+        ["ruff check .", "ruff format --check .", *_MYPY, "lint-imports"],
+    ),
     "windows": ("[windows]", [f"python tools/windows.py {_ON_WINDOWS}"]),
 }
 

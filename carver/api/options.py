@@ -20,6 +20,7 @@ from carver.results.unexplained import count_large, coverage_of
 from carver.scanner.rounds import scan_files
 from carver.signatures.loading import load_registry
 from carver.sources.disk import check_paths, walk
+from carver.sources.keys import Key
 from carver.sources.solid import release_spools
 from carver.workers.pool import core_count
 
@@ -51,6 +52,7 @@ class ScanOptions(TypedDict, total=False):
     index: bool
     raw_rate: int | None
     strict: bool
+    keys: str | int | Iterable[str | int] | None
 
 
 class Request:
@@ -96,6 +98,7 @@ class Request:
             resources,
             sounds,
             vgmstream=helpers.find(helpers.VGMSTREAM, self.paths),
+            keys=_keys(options.get("keys")),
         )
         is_switched_off = os.environ.get("CARVER_NO_INDEX", "0") not in ("", "0")
         self._uses_index = options.get("index", True) and not is_switched_off
@@ -161,6 +164,13 @@ def as_list(given: Paths | None) -> list[str]:
     if isinstance(given, str | bytes | os.PathLike):
         return [os.fsdecode(given)]
     return [os.fsdecode(each) for each in given or ()]
+
+
+def _keys(given: str | int | Iterable[str | int] | None) -> tuple[Key, ...]:
+    listed = [given] if isinstance(given, str | int) else list(given or ())
+    if not all(isinstance(each, str | int) and each != "" for each in listed):
+        raise UsageError("a key is a text or a number, and cannot be empty")
+    return tuple(dict.fromkeys(Key(str(each)) for each in listed))
 
 
 def check_choice(name: str, value: str, choices: object) -> str:

@@ -15,7 +15,7 @@ import carver
 from carver.api import operations
 from carver.api.options import ScanOptions, Target
 from carver.cli import arguments, cache_commands, closing, overview, terminal, views
-from carver.cli.options import CodePage, Signatures, Steps, with_selection
+from carver.cli.options import CodePage, Keys, Signatures, Steps, with_selection
 from carver.cli.progress_bar import progress_bar
 from carver.codecs.catalog import RAW_CODECS
 from carver.model import KINDS, SCHEMA, Encoding, Resource, Sound, document
@@ -258,12 +258,13 @@ def inspect(
     at: Annotated[int, _bytes_option("Where the header begins; 0 if not given.")] = 0,
     signatures: Signatures = None,
     encoding: CodePage = "cp1252",
+    key: Keys = None,
 ) -> None:
     """Show each field of a header, or why it was rejected."""
     from carver.api import single_file
 
     found = single_file.inspect(
-        arguments.one_path(file), at, {"signatures": signatures, "encoding": encoding}
+        arguments.one_path(file), at, {"signatures": signatures, "encoding": encoding, "keys": key}
     )
     for number, each in enumerate(found):
         terminal.write_lines([*([""] if number else []), *views.inspection_lines(each)])

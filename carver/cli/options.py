@@ -21,6 +21,9 @@ Signatures = Annotated[
 CodePage = Annotated[
     str, _option("Code page of names that are not UTF-8; cp1252 if not given.", "NAME", "Reading")
 ]
+Keys = Annotated[
+    list[str] | None, _option("A key or a password for encrypted files.", "KEY", "Reading")
+]
 Steps = Annotated[
     WssSteps,
     _option("Step table of byte-coded WSS: auto, engine, upward or published.", "TABLE", "Reading"),
@@ -41,6 +44,7 @@ def _declaration(
     min_duration: Annotated[float | None, _option("Drop shorter sounds.", "SECONDS")] = None,
     max_duration: Annotated[float | None, _option("Drop longer sounds.", "SECONDS")] = None,
     signatures: Signatures = None,
+    key: Keys = None,
     deep: Annotated[
         bool,
         typer.Option(
@@ -88,6 +92,7 @@ def with_selection(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         given = {name: arguments.pop(name) for name in shared}
         given["index"] = not given.pop("no_index")
+        given["keys"] = given.pop("key")
         options = cast(ScanOptions, given)
         arguments["paths"] = expanded(arguments["paths"])
         command(options=options, **arguments)

@@ -130,6 +130,8 @@ def _side_by_side(layers: list[Iterator[Samples]]) -> Iterator[Samples]:
 def why_undecodable(audio: Audio) -> str:
     if audio.remark and audio.remark.code is Code.NOT_DECODED:
         return str(audio.remark.arguments[0])
+    if audio.remark and audio.remark.code is Code.LOCKED:
+        return audio.remark.text
     if audio.playable:
         return "carver does not render sequenced music"
     return f"carver has no decoder for {audio.encoding.codec or 'this codec'}"

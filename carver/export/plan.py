@@ -97,9 +97,11 @@ def stamp_of(item: Item, registry: Registry) -> str:
     subject, stream = item.subject, stream_of(item.subject)
     size, modified = stream.store.origin
     stamp = f"{size}@{modified} {stream.start}+{stream.size}"
-    if not isinstance(subject, Sound):
+    how = audio_of(subject).encoding if isinstance(subject, Sound) else None
+    if key := (how and how.key) or stream.store.secret:
+        stamp += f" k{key.digest}"
+    if not (how and isinstance(subject, Sound)):
         return stamp
-    how = audio_of(subject).encoding
     stamp += f" {how.codec}/{how.steps}/{how.channels}/{how.sample_rate}/{how.block_size}"
     revision = registry.by_id[subject.format].revision
     if item.decodes and how.codec in CODECS:

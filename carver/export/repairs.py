@@ -1,4 +1,4 @@
-"""Finds the files that came from a damaged input, once a whole copy has taken its place."""
+"""Finds the files that a later run can improve on: from a whole copy, or with the right key."""
 
 import os
 from collections.abc import Callable, Collection, Iterable
@@ -11,7 +11,7 @@ from carver.export.items import Item, Items
 from carver.export.manifest import Earlier
 from carver.export.plan import RealFolders, identity, usable
 from carver.model import Sound
-from carver.problems import Code
+from carver.problems import AS_STORED, Code
 
 
 def repairs(
@@ -25,11 +25,13 @@ def repairs(
 ) -> list[Correction]:
     """`damaged_sources` are those for which the manifest lists an error."""
     by_place: dict[object, list[Item]] = {}
+    decoded: dict[str, list[Item]] = {}  # by their paths, less the extension
     real, found = RealFolders(), []
     for old in orphans:
         entry = old.values()
         is_cut = entry.get("extent") == "truncated"
-        if not (is_cut or entry.get("source") in damaged_sources):
+        was_stored = AS_STORED in str(entry.get("warnings")) and mode not in ("carve", "bare")
+        if not (is_cut or was_stored or entry.get("source") in damaged_sources):
             continue
         output = str(old.output)
         record = folder.own_record(output) if usable({"": output}, folder.blocks) else None
@@ -39,10 +41,16 @@ def repairs(
             for item in items:
                 by_place.setdefault(item.output, []).append(item)
                 by_place.setdefault(item.subject.offset, []).append(item)
+                if item.action not in ("copy", "wrap"):
+                    decoded.setdefault(os.path.splitext(item.output)[0], []).append(item)
         alike = by_place.get(unnumbered(output), [])
         # A cut archive often loses its table, so that its sounds were named by their offsets.
         if not alike and entry.get("offset") and is_usual_path(entry, output) != has_template:
             alike = [each for each in by_place.get(entry["offset"], []) if _is_renamed(each, entry)]
+        reason = Code.MADE_WHOLE
+        if was_stored and (now := decoded.get(os.path.splitext(unnumbered(output))[0])):
+            alike = [each for each in now if each.subject.offset == entry.get("offset")]
+            reason = Code.NOW_DECODED
         for item in alike:
             source = real.resolve(item.subject.source)
             is_same_work = any(
@@ -52,7 +60,7 @@ def repairs(
             )
             is_whole = isinstance(item.subject, Sound) and item.subject.extent != "truncated"
             if is_same_work and is_whole and selected(item.subject):
-                found.append(Correction(old, [item.id], Code.MADE_WHOLE))
+                found.append(Correction(old, [item.id], reason))
                 break
     return found
 

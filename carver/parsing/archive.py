@@ -73,6 +73,9 @@ class Archive:
         others = {each.data.key: each for each in holders if each}.values()
         self.disk_size = source.disk_size + sum(each.disk_size for each in others)
         room = own_room + sum(each.data.size for each in others)
+        if members.claimed:  # such a space may have holes, which take no room on disk
+            self.disk_size += sum(each.disk_size for each in members.claimed)
+            room = 0
         self.share = self.disk_size / max(stored, room, 1)
 
     def __len__(self) -> int:

@@ -11,7 +11,8 @@ from carver.codecs import catalog
 from carver.model import Encoding, Extent, Tags
 from carver.parsing.checks import Empty, Rejected, require_decodable
 from carver.parsing.context import Context
-from carver.problems import Code, Remark
+from carver.problems import AS_STORED, Code, Remark
+from carver.sources.keys import why_locked
 from carver.sources.recipes import Shared, restorable
 from carver.sources.view import View
 
@@ -145,9 +146,16 @@ def undecodable(audio: Audio, reason: str) -> Audio:
     return audio._replace(
         payload=None,
         rewrap=None,
-        warnings=(*audio.warnings, f"{reason[0].upper()}{reason[1:]}, so it is copied as stored."),
+        warnings=(*audio.warnings, f"{reason[0].upper()}{reason[1:]}, {AS_STORED}"),
         remark=Code.NOT_DECODED(reason),
     )
+
+
+def locked(audio: Audio, what: str, context: Context) -> Audio:
+    """An encrypted sound that none of the user's keys opens."""
+    why = why_locked(context.options.keys)
+    copied = undecodable(audio, f"{what} is encrypted")
+    return copied._replace(remark=Code.LOCKED(f"{what} is", why))
 
 
 def lacking_codec(audio: Audio) -> Audio:

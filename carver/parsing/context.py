@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from carver.helpers import Program
 from carver.model import Extent
+from carver.sources.keys import Key
 from carver.sources.source import Source
 from carver.text import decode_name
 
@@ -20,6 +21,7 @@ class Options(NamedTuple):
     writer_checks: bool = False  # a compressed member that is one sound is checked as it is written
     reads_again: bool = False  # the run goes on to read what it finds, so spools are kept
     vgmstream: Program | None = None
+    keys: tuple[Key, ...] = ()
 
 
 class Placement(Enum):

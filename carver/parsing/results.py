@@ -12,6 +12,7 @@ from carver.parsing.context import Context
 from carver.problems import Code, Remark, guessed_name_warning
 from carver.sources import blocks
 from carver.sources.compressed import Compressed, Expander
+from carver.sources.keys import why_locked
 from carver.sources.source import Source
 from carver.sources.view import View
 from carver.text import counted, decode_name
@@ -76,6 +77,11 @@ def silent(span: int) -> Opaque:
 
 def encrypted(span: int, what: str, advice: str = "") -> Opaque:
     return Opaque("encrypted", span, Code.ENCRYPTED(what, f"; {advice}" if advice else ""))
+
+
+def needs_key(span: int, what: str, context: Context) -> Opaque:
+    """`what` ends with its verb, as in "the pak is"."""
+    return Opaque("encrypted", span, Code.LOCKED(what, why_locked(context.options.keys)))
 
 
 def unsupported(span: int, what: str, advice: str) -> Opaque:
@@ -163,6 +169,7 @@ class Members(NamedTuple):
     search_gaps: bool = True  # sounds may lie in the bytes that no entry owns
     unsearched: Sequence[tuple[int, int]] = ()  # but not in these ranges: pictures and the like
     sounds: Sequence[Indexed] = ()  # for a bank that holds bare sounds beside whole files
+    claimed: Sequence[Source] = ()  # the other files that `space` is made from, such as volumes
 
 
 def members(data: View, entries: Sequence[Entry], end: int = 0, **details: Any) -> Members:

@@ -53,6 +53,8 @@ class Neighbours:
 
     def learn(self, index: Source, hit: Hit) -> None:
         """Note what an index claims, now that the scan has come to it."""
+        if index.depth and isinstance(hit.result, Opaque):
+            return  # it claims nothing, and an archive may have a million such members
         if hit.signature.companions and (key := _key_of(index)) not in self._known:
             self._known[key] = _claims_of(index, hit, is_orphan=False)
             if not index.depth:
@@ -122,6 +124,9 @@ class Neighbours:
                 labels = hit.result.labels.items()
                 named = {each: label._replace(if_unused=None) for each, label in labels}
                 findings.labels(index, hit.signature, named)
+                if isinstance(hit.result, Members) and hit.result.claimed:
+                    for remark in hit.result.remarks:  # nothing else says why a part gives nothing
+                        findings.problem(index, None, remark)
         table = self._known[key]
         return table if table and next(iter(table.values())).format == signature.id else {}
 
@@ -185,6 +190,11 @@ def _claims_of(index: Source, hit: Hit, is_orphan: bool) -> Claims:
                     claim.ranges.append((0, entry.holder.data.size))
                 if is_orphan:
                     claim.members.append(number)
+        for part in result.claimed:
+            claim_on(part).ranges.append((0, part.data.size))
+        # The first part that the scan visits lists the members.
+        if is_orphan and (part_met := next((e for e in result.claimed if e.is_scanned), None)):
+            claim_on(part_met).members.extend(n for n, e in enumerate(entries) if not e.holds)
     for item in result.sounds:
         taken, claim = item.claim or item.audio.stream, claim_on(item.holder)
         start = taken.start - item.holder.data.start

@@ -217,11 +217,8 @@ class Registry:
         by_name, name = self._by_name, name.lower()
         if not extension and "." in name:  # too long to be taken for an extension elsewhere
             extension = name[name.rindex(".") :]
-        return (
-            by_name.get(name)
-            or by_name.get("*" + extension)
-            or by_name.get("*" + _numberless(extension), ())
-        )
+        found = by_name.get(name) or by_name.get("*" + extension)
+        return found or by_name.get("*" + _numberless(extension)) or []
 
     @cached_property
     def _numbered(self) -> set[str]:

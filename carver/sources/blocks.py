@@ -66,19 +66,27 @@ class Blocks(Derived):
         return b"".join(pieces)
 
     def _expanded(self, number: int, method: Method) -> bytes:
-        key, recent = (self.key, number), _recent.blocks
-        data = recent.pop(key, None)
-        if data is None:
+        def expand() -> bytes:
             size = self._ends[number + 1] - self._ends[number]
             if max(size, self._stored_sizes[number]) > LARGEST_BLOCK:
                 raise TooLargeError("a compressed block is larger than the limit of 256 MiB")
-            entering_native_code()
-            data = method(self.base.read(self._offsets[number], self._stored_sizes[number]), size)
-            _recent.size += len(data)
-            while recent and (_recent.size > _MEMORY or len(recent) > 256):
-                _recent.size -= len(recent.pop(next(iter(recent))))
-        recent[key] = data
-        return data
+            return method(self.base.read(self._offsets[number], self._stored_sizes[number]), size)
+
+        return recent_block((self.key, number), expand)
+
+
+def recent_block(key: Hashable, expand: Callable[[], bytes]) -> bytes:
+    """Headers are read piecemeal, so the blocks that were expanded last are kept."""
+    recent = _recent.blocks
+    data = recent.pop(key, None)
+    if data is None:
+        entering_native_code()
+        data = expand()
+        _recent.size += len(data)
+        while recent and (_recent.size > _MEMORY or len(recent) > 256):
+            _recent.size -= len(recent.pop(next(iter(recent))))
+    recent[key] = data
+    return data
 
 
 @restorable
@@ -152,3 +160,14 @@ def zlib(stored: bytes, size: int) -> bytes:
 @restorable
 def zstd(stored: bytes, size: int) -> bytes:
     return streams.at_most(streams.zstd, Memory(stored).view(), size)
+
+
+@restorable
+def oodle(stored: bytes, size: int) -> bytes:
+    """Both sizes must be exact. Callers see to it that the `oodle` extra is there."""
+    import ooz
+
+    try:
+        return bytes(ooz.decompress(stored, size)) if stored and size else b""
+    except RuntimeError:
+        return b""

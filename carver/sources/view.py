@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from carver.errors import ReadError
+from carver.sources.keys import Key
 from carver.sources.recipes import Shared, restorable
 
 CHUNK_SIZE = 1 << 18
@@ -27,6 +28,11 @@ class Store(Shared, ABC):
     @property
     def solid(self) -> Hashable:
         """The key of a stream that must be expanded from its start to read this, or None."""
+        return None
+
+    @property
+    def secret(self) -> Key | None:
+        """The user's key that reading this takes."""
         return None
 
     def view(self) -> View:
@@ -126,6 +132,10 @@ class Derived(Store):
     @property
     def solid(self) -> Hashable:
         return self.base.store.solid
+
+    @property
+    def secret(self) -> Key | None:
+        return self.base.store.secret
 
     @property
     def origin(self) -> tuple[int, int]:
