@@ -115,5 +115,5 @@ def packets(data: View, pages: Iterable[Page]) -> Iterator[tuple[Page, list[byte
             if size < 255:
                 ended.append(begun + raw[start:end])
                 begun, start = b"", end
-        begun = (begun + raw[start:])[-1 << 20 :]  # only a picture in the comments is longer
+        begun = (begun + raw[start:])[: 1 << 20]  # only a picture in the comments is longer
         yield page, ended

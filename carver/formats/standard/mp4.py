@@ -14,6 +14,7 @@ from carver.parsing.layout import Layout
 from carver.parsing.mp4_boxes import boxes, end_of_file
 from carver.parsing.reader import reader
 from carver.parsing.results import Opaque, silent
+from carver.parsing.text_tags import mp4_items, tags_of
 from carver.sources.view import View
 
 AAC_RATES = (
@@ -71,9 +72,8 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     frames = max(length - _skipped(track), 0) * encoding.sample_rate // scale
     stream = data.part(0, end)
     extent: Extent = "exact" if end <= data.size else "truncated"
-    return Audio(stream, stream, encoding, frames or None, ".m4a", playable=True)._replace(
-        extent=extent
-    )
+    tags = tags_of(mp4_items(movie), encoding.sample_rate, frames)
+    return Audio(stream, stream, encoding, frames or None, ".m4a", extent, tags=tags, playable=True)
 
 
 def _find(data: View, *path: bytes) -> View:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from construct import Bytes, Int8ul, Int16ul, Int32ul
 
 from carver.model import Encoding, Extent
-from carver.parsing import file_tags, ogg_pages, packet_lengths
+from carver.parsing import file_tags, ogg_pages, packet_lengths, text_tags
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Damaged, Empty, Unlike, require, require_rate
 from carver.parsing.context import Context
@@ -78,7 +78,7 @@ def parse(data: View, context: Context) -> Audio:
     require_rate(encoding.sample_rate)
     require(encoding.channels, "it declares no channels")
     payload = join(data, walk.ranges)
-    origin, page = _origin(payload, blocks)
+    origin, page, comments = _origin(payload, blocks)
     if encoding.codec == "opus":
         payload = _for_libsndfile(payload, page if origin < 0 else None, origin)
     frames = walk.granule - max(origin, 0) - skipped
@@ -88,6 +88,9 @@ def parse(data: View, context: Context) -> Audio:
         raise Damaged("it ends before its first whole page of audio")
     require(frames > 0, "no whole page of audio follows the header")
     audio = Audio(data.part(0, walk.end), payload, encoding, frames, extension, playable=True)
+    if b"=" in comments:
+        pairs = text_tags.vorbis_comments(comments[7 if encoding.codec == "vorbis" else 8 :])
+        audio = audio._replace(tags=text_tags.tags_of(pairs, encoding.sample_rate, frames))
     return _with_faults(audio, walk, context)
 
 
@@ -161,8 +164,8 @@ def _next_page(data: View, walk: _Walk, latest: dict[int, Page], may_adjoin: boo
     return None
 
 
-def _origin(payload: View, blocks: tuple[int, int]) -> tuple[int, Page | None]:
-    """The position at which the sound starts, and its first page. A recording may start late."""
+def _origin(payload: View, blocks: tuple[int, int]) -> tuple[int, Page | None, bytes]:
+    """The position at which the sound starts, which may be late, its first page, and its tags."""
     headers, seen = 3 if any(blocks) else 2, list[bytes]()
     for page, ended in ogg_pages.packets(payload, ogg_pages.pages(payload)):
         seen += ended
@@ -174,10 +177,10 @@ def _origin(payload: View, blocks: tuple[int, int]) -> tuple[int, Page | None]:
             else:
                 break
             origin = page.header.granule - frames
-            return max(origin, 0) if page.header.flags & LAST else origin, page
+            return max(origin, 0) if page.header.flags & LAST else origin, page, seen[1]
         if len(seen) > 4096:
             break
-    return 0, None
+    return 0, None, b"".join(seen[1:2])
 
 
 def _for_libsndfile(payload: View, early: Page | None, origin: int) -> View:
