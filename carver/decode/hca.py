@@ -34,6 +34,15 @@ def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -
         before, skipped = raw[-size * _OVERLAP :], _BLOCK * _OVERLAP
 
 
+def trial(header: bytes, blocks: list[bytes], encoding: Encoding) -> float | None:
+    """The share of clipped samples that these blocks give. None if they do not decode."""
+    try:
+        samples = _whole(_header_for(header, len(blocks)) + b"".join(blocks), encoding)
+    except DecodeError:
+        return None
+    return float(np.mean((samples == 32767) | (samples <= -32767)))
+
+
 def _header_for(header: bytes, blocks: int) -> bytes:
     """With nothing trimmed, and no loop, which might lie outside these blocks."""
     made = bytearray(header[:-2])
@@ -50,7 +59,7 @@ def _header_for(header: bytes, blocks: int) -> bytes:
 
 def _whole(raw: bytes, encoding: Encoding) -> Samples:
     try:
-        wav = cridecoder.decode_hca_bytes(raw)
+        wav = cridecoder.decode_hca_bytes(raw, encoding.key.number if encoding.key else None)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in Rust is no Exception

@@ -60,10 +60,11 @@ def parse(data: View, context: Context) -> Members | Opaque:
     names, entries = _names(sheet), []
     if isinstance(inside := sheet.get("AwbFile"), View) and inside.size:
         is_awb = inside.read(0, 4) == b"AFS2"
+        marks = awb.marks_of(inside) if is_awb else ()
         for id, at, size in awb.read(inside) if is_awb else cpk.numbered(inside):
             stem = (names.embedded.get(id) or f"{id:05}").replace("/", "_")
             path, offset = stem + awb.extension_of(inside.part(at)), inside.start - data.start + at
-            entries.append(Entry(path, offset, size, is_stub=id in names.stubs))
+            entries.append(Entry(path, offset, size, keys=marks, is_stub=id in names.stubs))
     ports = _bank_stems(sheet, context.source)
     labels: dict[Hashable, Label] = {}
     used_ports = set()

@@ -6,8 +6,9 @@ src/meta/adx.c.
 
 from construct import Bytes, Int32ub
 
+from carver.formats.cri.adx_cipher import unmasked
 from carver.parsing.adx_header import HEADER, encoding_of
-from carver.parsing.audio import Audio, after_header, loop_tags, trimmed, undecodable
+from carver.parsing.audio import Audio, after_header, locked, loop_tags, trimmed
 from carver.parsing.checks import require, require_rate
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
@@ -48,6 +49,9 @@ def parse(data: View, context: Context) -> Audio | Opaque:
         loop = LOOP.read(data, at)
         if any(loop.flag) and loop.flag != b"AINF":
             audio = audio._replace(tags=loop_tags(loop.start, loop.end, audio.frames))
-    if header.encryption in (8, 9):
-        return undecodable(audio, "the ADX is encrypted, and carver breaks no encryption")
-    return audio
+    if header.encryption not in (8, 9):
+        return audio
+    assert audio.payload
+    if not (plain := unmasked(audio.payload, header.encryption, context)):
+        return locked(audio, "the ADX", context)
+    return audio._replace(payload=plain.view(), encoding=encoding._replace(key=plain.given))

@@ -10,6 +10,7 @@ from construct import Bytes, Int8ul, Int16ul, Int32ul, Int64ul
 
 from carver.parsing.checks import require, require_count
 from carver.parsing.context import Context
+from carver.parsing.cri_keys import subkey_marks
 from carver.parsing.cursor import Cursor
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
@@ -32,6 +33,10 @@ _WIDTHS = {2: Int16ul, 4: Int32ul, 8: Int64ul}
 def key_of(stem: str, id: int) -> Hashable:
     """Under which a cue sheet names a member of the AWB with this stem."""
     return "awb", stem.lower(), id
+
+
+def marks_of(data: View) -> tuple[Hashable, ...]:
+    return subkey_marks(HEADER.read(data).subkey)
 
 
 def extension_of(member: View) -> str:
@@ -63,12 +68,13 @@ def parse(data: View, context: Context) -> Members:
     # A cue sheet keeps a copy of the header alone.
     if found and found[0][1] >= data.size and not context.is_own_file:
         found = []
+    marks = marks_of(data)
     entries = [
         Entry(
             f"{id:05}{extension_of(data.part(at))}",
             at,
             size,
-            keys=(key_of(context.source.stem, id),),
+            keys=(key_of(context.source.stem, id), *marks),
         )
         for id, at, size in found
     ]

@@ -4,16 +4,21 @@ It is the usual codec in the .acb and .awb files of Japanese games. vgmstream re
 src/meta/hca.c.
 """
 
+from itertools import islice
+
 from construct import Bytes, Int8ub, Int16ub, Int24ub, Int32ub
 
+from carver.decode.backends import missing_package
 from carver.model import Encoding
-from carver.parsing.audio import Audio, loop_tags, undecodable
+from carver.parsing.audio import Audio, locked, loop_tags, undecodable
 from carver.parsing.checks import require, require_rate
 from carver.parsing.context import Context
+from carver.parsing.cri_keys import cri_keys
 from carver.parsing.cursor import number_at
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.sources.view import View
+from carver.workers.guard import entering_native_code
 
 HEADER = Layout(
     "HCA header",
@@ -37,6 +42,8 @@ LOOP = Layout(
 _SIZES = {b"comp": 12, b"dec\0": 8, b"vbr\0": 4, b"ath\0": 2, b"loop": 12, b"ciph": 2}
 _BLOCK = 1024
 _KEYED = 56
+_TRIAL_BLOCKS = 16
+_MOST_CLIPPED = 0.03
 
 
 @reader()
@@ -66,5 +73,26 @@ def parse(data: View, context: Context) -> Audio:
         cut = audio._replace(extent="truncated", sure=header.size)
         return undecodable(cut, "an HCA that is cut short does not decode")
     if b"ciph" in chunks and number_at(data, chunks[b"ciph"], Int16ub, "cipher") == _KEYED:
-        return undecodable(audio, "the HCA is encrypted, and carver breaks no encryption")
+        return _with_key(audio, header.size, block_size, context)
     return audio
+
+
+def _with_key(audio: Audio, header_size: int, block_size: int, context: Context) -> Audio:
+    """With a wrong key a block does not decode, or it gives noise that clips."""
+    keys = list(cri_keys(context))
+    if not keys or missing_package("hca"):
+        return locked(audio, "the HCA", context) if not keys else audio
+    entering_native_code()
+    from carver.decode.hca import trial
+
+    body = audio.stream.part(header_size)
+    # A silent block is the same under every key, so it proves nothing.
+    loud = (raw for raw in body.pieces(block_size) if any(raw[8:-2]))
+    blocks = list(islice(loud, _TRIAL_BLOCKS)) or [body.read(0, block_size)]
+    header, best, least = audio.stream.read(0, header_size), None, _MOST_CLIPPED
+    for key in keys:
+        encoding = audio.encoding._replace(key=key)
+        clipped = trial(header, blocks, encoding)
+        if clipped is not None and clipped < least:
+            best, least = encoding, clipped
+    return audio._replace(encoding=best) if best else locked(audio, "the HCA", context)
