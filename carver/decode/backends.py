@@ -19,15 +19,19 @@ class Backend(NamedTuple):
 SNDFILE = Backend("sndfile", can_seek=True)
 FFMPEG = Backend("ffmpeg", "av")
 HCA = Backend("hca", "cridecoder")
+BINK = Backend("bink")  # carver's own, but its packets have no fixed size
 
 # The codecs that carver has no kernel for. A later back end is tried if an earlier one refuses.
 LIBRARIES: dict[str, tuple[Backend, ...]] = {
     **dict.fromkeys(("vorbis", "opus", "flac", "mp3", "mp2"), (SNDFILE, FFMPEG)),
     **dict.fromkeys(("wmav1", "wmav2", "wmapro", "wmalossless", "xma2"), (FFMPEG,)),
-    **dict.fromkeys(("aac", "alac", "wavpack", "gsm_ms", "ac3"), (FFMPEG,)),
+    **dict.fromkeys(
+        ("aac", "alac", "wavpack", "gsm_ms", "ac3", "adpcm_swf", "nellymoser"), (FFMPEG,)
+    ),
     **dict.fromkeys(("atrac3", "atrac3p", "atrac9"), (FFMPEG,)),
     **dict.fromkeys(("smackaudio", "binkaudio_dct", "binkaudio_rdft"), (FFMPEG,)),
     "hca": (HCA,),
+    "binkaudio2": (BINK,),
 }
 
 
