@@ -404,10 +404,10 @@ signatures:
     also:
       - {hex: 80 00, followed_by: '..[\x02-\x04\x10\x11]', where: start}
     extensions: [.adx, .ahx]
-    checked_on: Four real files of version 3. Version 4 and loops are synthetic.
+    checked_on: Four real files of version 3. Version 4 and loops are synthetic. Keyed files are from another encoder, against vgmstream.
     departures:
       - The scale counts from 1, and version 3 shifts each product by itself. FFmpeg does neither.
-      - Encrypted files and AHX get a notice.
+      - A keyed file needs `--key`, and is copied without it. AHX gets a notice.
 
   - id: hca
     description: CRI HCA
@@ -419,9 +419,9 @@ signatures:
     also:
       - {hex: C8 C3 C1 00, followed_by: '[\x01-\x03]...[f\xe6]'}
     extensions: [.hca]
-    checked_on: Sixteen real sounds.
+    checked_on: Sixteen real sounds. A keyed file is from another encoder, against vgmstream.
     departures:
-      - A keyed file is copied, with a notice.
+      - A keyed file needs `--key`, and is copied without it.
       - Version 3.0 fills its noise bands by the rule that vgmstream had until August 2026. Its output now differs by up to 169 of 32,768; version 2 is equal.
 
   - id: awb
@@ -467,6 +467,19 @@ signatures:
     checked_on: Real archives from CriFsV2Lib, against their source files.
     departures:
       - Offsets count from the lesser of the table and the content. Where the table comes last and the first member fits that, they count from 0x800.
+
+  - id: usm
+    description: Soundtracks of a CRI USM movie
+    kind: index
+    parser: cri.usm
+    holds: video
+    engine: CRIWARE
+    magic: CRID
+    followed_by: '\x00\x00.{26}@UTF'
+    extensions: [.usm]
+    checked_on: Three movies from another encoder, one of them keyed, against vgmstream. No real movie was to be had.
+    departures:
+      - No flag says that an ADX is masked, so it is taken to be if its scales are not valid.
 
   # ---- Unity ----
 
@@ -665,27 +678,125 @@ signatures:
     checked_on: Eighteen real files.
 
   - id: unreal_pak
-    description: Unreal pak, versions 3 to 11
+    description: Unreal pak, versions 3 to 12
     kind: archive
     parser: unreal.pak
     engine: Unreal Engine
     extensions: [.pak]
     checked_on: Real paks of versions 5 to 12, from repak's and CUE4Parse's tests.
     departures:
-      - Encrypted members and Oodle get a notice; the other members are still read.
+      - AES needs `--key`, and Oodle the `oodle` extra. Without them the other members are still read.
       - Versions 13 to 15 get a notice.
 
   - id: unreal_sound
-    description: Unreal SoundWave, whole or streamed
+    description: Unreal SoundWave, cooked or of the editor
     kind: index
     parser: unreal.sound_wave
     holds: other
     engine: Unreal Engine
     companions: [.ubulk]
     extensions: [.uexp, .uasset, .ubulk]
-    checked_on: Two real whole sounds. Streamed ones are synthetic.
+    checked_on: Real cooked sounds of four games, and real editor's assets, plain and in Oodle. ADPCM, and an editor's zlib and LZ4, are synthetic.
     departures:
-      - Bink Audio, RAD Audio and Unreal's own Opus get a notice.
+      - Later editors filter the samples. How to undo that was worked out from two real files, and checked against their cooked sounds.
+      - ADPCM does not say whether its channels take turns. They are taken to, unless each ends in padding.
+
+  - id: iostore
+    description: Unreal IoStore, with its partitions
+    kind: archive
+    parser: unreal.iostore
+    engine: Unreal Engine
+    companions: [.ucas]
+    magic: "-==--==--==--==-"
+    where: start
+    extensions: [.utoc]
+    checked_on: Containers that Unreal Engine 5.8 and 6.0 wrote, and three games' indexes without their data.
+    departures:
+      - AES needs `--key`, and Oodle the `oodle` extra.
+      - Bulk data is read only for a package that is a sound, unless `--deep` is given.
+      - A patch container (`_P`) is listed beside the one that it overrides.
+
+  - id: unreal_zen
+    description: Unreal package inside an IoStore
+    kind: index
+    parser: unreal.zen
+    holds: other
+    engine: Unreal Engine
+    companions: [.ubulk]
+    hex: 00 00
+    offset: 2
+    where: named
+    extensions: [.uasset]
+    checked_on: Packages that Unreal Engine 5.8 and 6.0 wrote. Those of Unreal Engine 4, subclasses and Wwise's assets are synthetic.
+
+  - id: unreal_bink
+    description: Bink Audio of Unreal Engine 5
+    parser: unreal.sounds:bink
+    engine: Unreal Engine
+    magic: ABEU
+    followed_by: '\x01'
+    where: start
+    checked_on: Ten real sounds, mono and stereo, against vgmstream.
+
+  - id: unreal_opus
+    description: Opus of Unreal Engine 4 and 5
+    parser: unreal.sounds:opus
+    engine: Unreal Engine
+    hex: 55 45 4F 50 55 53 00 00
+    where: start
+    also:
+      - {hex: 55 45 34 4F 50 55 53 00, where: start}
+    checked_on: One real mono sound of Unreal Engine 5. The older form is synthetic, against vgmstream.
+
+  - id: unreal_rad
+    description: RAD Audio of Unreal Engine 5
+    parser: unreal.sounds:rad
+    engine: Unreal Engine
+    magic: ADAR
+    followed_by: '.{5}[\x01-\x20]'
+    where: start
+    checked_on: One real sound.
+    departures:
+      - No decoder exists but Epic's own, so the joined chunks are copied as `.rada`.
+
+  - id: rpg_maker_picture
+    description: RPG Maker MV and MZ picture
+    kind: resource
+    parser: rpg_maker:picture
+    holds: image
+    engine: RPG Maker
+    hex: 52 50 47 4D 56 00
+    where: named
+    extensions: [.rpgmvp, .png_]
+    checked_on: Synthetic files only.
+
+  - id: rpg_maker
+    description: RPG Maker MV and MZ sound
+    kind: index
+    parser: rpg_maker
+    engine: RPG Maker
+    hex: 52 50 47 4D 56 00
+    where: start
+    extensions: [.rpgmvo, .rpgmvm, .ogg_, .m4a_]
+    checked_on: Fourteen real files of two games.
+    departures:
+      - The key comes from the game's `data/System.json`, or from `--key`.
+
+  - id: swf
+    description: Flash movie, also in a projector
+    kind: archive
+    parser: flash.swf
+    solid: true
+    engine: Flash
+    magic: CWS
+    followed_by: '[\x01-\x40]...[\x00-\x3f]\x78'
+    also:
+      - {magic: FWS, followed_by: '[\x01-\x40]...[\x00-\x3f][\x08-\xa7]'}
+      - {magic: ZWS, followed_by: '[\x01-\x40]...[\x00-\x3f]...[\x00-\x3f]\x5d\x00'}
+    extensions: [.swf]
+    checked_on: Four real files, with MP3, ADPCM and a stream. LZMA, PCM and projectors are synthetic, and Nellymoser is from FFmpeg's encoder.
+    departures:
+      - An MP3 is copied whole, so it keeps the delay and the padding that Flash would skip.
 
   - id: asar
     description: Electron archive
@@ -2141,17 +2252,6 @@ signatures:
     where: start
     checked_on: Synthetic headers only.
 
-  - id: rpg_maker
-    description: RPG Maker's encrypted files
-    notice: encrypted by RPG Maker, and carver breaks no encryption; ask the game's maker for the plain files
-    holds: archive
-    engine: RPG Maker
-    hex: 52 50 47 4D 56 00
-    where: start
-    also:
-      - {hex: 52 47 53 53 41 44 00, where: start}
-    checked_on: Synthetic headers only.
-
   - id: godot_encrypted
     description: Godot's encrypted files
     notice: encrypted by Godot, and carver breaks no encryption
@@ -2161,12 +2261,12 @@ signatures:
     where: start
     checked_on: Synthetic headers only.
 
-  - id: iostore
-    description: Unreal's IoStore
-    notice: an Unreal IoStore (.utoc and .ucas), whose assets carver cannot name or expand; convert it with retoc, then scan the folder
+  - id: rgssad
+    description: Archive of RPG Maker XP, VX and VX Ace
+    notice: an RGSSAD archive, which carver does not open; such games keep their sounds in the folder Audio
     holds: archive
-    engine: Unreal Engine
-    magic: "-==--==--==--==-"
+    engine: RPG Maker
+    hex: 52 47 53 53 41 44 00
     where: start
     checked_on: Synthetic headers only.
 
@@ -2209,11 +2309,10 @@ signatures:
     description: Movies whose sound neither carver nor FFmpeg reads
     notice: a movie whose sound carver cannot read; try vgmstream or ScummVM's tools
     holds: video
-    magic: CRID
-    followed_by: '\x00\x00'
+    magic: ANIM
+    followed_by: '....AHDR'
     where: start
     also:
-      - {magic: ANIM, followed_by: '....AHDR', where: start}
       - {magic: PSMF, followed_by: '00', where: start}
       - {magic: MODSN3, where: start}
       - {hex: 00 00 00 0E 00 00 00 50, where: start}

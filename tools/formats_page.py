@@ -39,8 +39,12 @@ def _found_by(entry: Signature) -> str:
         return "content, anywhere"
     if "deep" in places:
         return "content, with `--deep`"
+    if entry.id == "vgmstream":
+        return "vgmstream's list of extensions"
     if not places:
         return "file name"
+    if places == {"named"}:
+        return "file name and first bytes"
     return "first bytes, or file name" if entry.magic_optional else "first bytes"
 
 
@@ -71,7 +75,7 @@ def _codecs() -> Iterator[str]:
     yield from ("\n## Codecs\n", "| Decoded by | Codecs |", "|---|---|")
     for decoder, names in {
         "carver, also for `raw` and signature files": RAW_CODECS,
-        "carver, only within their formats": CODECS.keys() - RAW_CODECS,
+        "carver, only within their formats": {*CODECS, "binkaudio2"} - {*RAW_CODECS},
         "libsndfile": [codec for codec, each in LIBRARIES.items() if each[0] is SNDFILE],
         "PyAV": [codec for codec, each in LIBRARIES.items() if each[0] is FFMPEG],
         "cridecoder": ["hca"],

@@ -5,23 +5,23 @@ CUE4Parse (github.com/FabianFG/CUE4Parse) the later ones, in UE4/Pak/PakFileRead
 """
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from itertools import chain
 
-from construct import Bytes, Int8ul, Int32sl, Int32ul, Int64ul
+from construct import Bytes, Int8ul, Int32ul, Int64ul
 
+from carver.errors import DamagedError
+from carver.formats.unreal.common import METHODS, can_expand, cannot_expand, without_halves
+from carver.formats.unreal.pak_index import ENTRY, PakIndex, Record
 from carver.parsing.checks import (
-    LONGEST_NAME,
     Damaged,
     Rejected,
-    limit_entries,
     require,
-    require_count,
 )
 from carver.parsing.context import Context
-from carver.parsing.cursor import Cursor, text_at
+from carver.parsing.cursor import text_at
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.parsing.results import (
@@ -30,14 +30,16 @@ from carver.parsing.results import (
     Opaque,
     Packing,
     bad_entries,
-    encrypted,
     members,
+    needs_key,
     unknown_version,
 )
-from carver.parsing.variants import if_it_fits
+from carver.parsing.variants import fits_cleanly
 from carver.problems import Code
 from carver.sources import blocks
 from carver.sources.blocks import Blocks
+from carver.sources.encrypted import Decrypted, aes_keys, padded
+from carver.sources.keys import Key, why_locked
 from carver.sources.view import View
 from carver.text import counted
 
@@ -50,44 +52,15 @@ FOOTER = Layout(
     "index_size" / Int64ul * "bytes",
     "hash" / Bytes(20) * "SHA-1 of the index",
 )
-_SIZES = (
-    "offset" / Int64ul * "of the copy of this record that comes before the data",
-    "stored_size" / Int64ul * "bytes as stored",
-    "size" / Int64ul * "bytes once expanded",
-)
-ENTRY = Layout("pak entry", *_SIZES, "method" / Int32ul * "0 stored", "hash" / Bytes(20) * "SHA-1")
-NARROW_ENTRY = Layout(
-    "pak entry", *_SIZES, "method" / Int8ul * "0 stored", "hash" / Bytes(20) * "SHA-1"
-)
-ENTRY_END = Layout(
-    "pak entry's end",
-    "flags" / Int8ul * "1 encrypted, 2 deleted",
-    "block_size" / Int32ul * "bytes of each block once expanded",
-)
-PART = Layout(
-    "pak index part",
-    "offset" / Int64ul * "in the file",
-    "size" / Int64ul * "bytes",
-    "hash" / Bytes(20) * "SHA-1",
-)
 _MAGIC = b"\xe1\x12\x6f\x5a"
 _DISTANCES = {44: range(1, 8), 172: (8,), 204: (8, 10, 11, 12), 205: (9,)}
 _WITH_FLAT_DIRECTORY = (13, 14, 15)
 _UNKNOWN = unknown_version("an Unreal pak", "try repak or FModel")
-_METHODS = {"zlib": blocks.zlib, "gzip": blocks.zlib, "zstd": blocks.zstd, "lz4": blocks.lz4}
 _ENCRYPTED, _DELETED = 1, 2
-_SKIPPED = -(1 << 31)
+_KEY_TRIALS = 64
+# How members usually begin: as an asset, a bank, a sound or a text.
+_USUAL_START = re.compile(rb"\xc1\x83\x2a\x9e|BKHD|RIFF|OggS|AKPK|[\t\r\n -~]{16}")
 _HOLDS = (".ushaderbytecode", ".upipelinecache", ".ufont", ".uptnl")
-
-
-class _Record(NamedTuple):
-    offset: int  # of the copy of itself that comes before the data
-    stored_size: int
-    size: int
-    method: int
-    block_sizes: tuple[int, ...]
-    flags: int
-    block_size: int
 
 
 @reader()
@@ -102,7 +75,11 @@ def parse(data: View, context: Context) -> Members | Opaque:
     if version in _WITH_FLAT_DIRECTORY or (version == 9 and tail[44 - distance]):
         return _UNKNOWN
     if version >= 4 and footer.is_encrypted:
-        return encrypted(0, "an encrypted Unreal pak")
+        for key in aes_keys(context.options.keys):
+            found = _as_any_version(data, distance, context, key)
+            if isinstance(found, Members):
+                return found
+        return needs_key(0, "the pak is", context)
     if version not in _DISTANCES.get(distance, ()):
         return _as_any_version(data, distance, context)
     try:
@@ -127,36 +104,70 @@ def _without_magic(data: View, context: Context) -> Members:
     raise Damaged("it begins like an Unreal pak, but its footer is missing")
 
 
-def _as_any_version(data: View, distance: int, context: Context) -> Members | Opaque:
-    for version in reversed(_DISTANCES.get(distance, ())):
-        found = if_it_fits(partial(_members, data, distance, version, context), _UNKNOWN)
-        if isinstance(found, Members):
+def _as_any_version(
+    data: View, distance: int, context: Context, key: Key | None = None
+) -> Members | Opaque:
+    stated = FOOTER.read(data, data.size - distance - 1).version
+    versions = _DISTANCES.get(distance, ())
+    for version in [stated] if key and stated in versions else reversed(versions):
+        try:
+            found = _members(data, distance, version, context, key)
+        except (Rejected, Damaged):
+            continue
+        # All its members may be left out, for want of a decompressor.
+        if fits_cleanly(found) or (key and found.remarks and not found.entries):
             return found
     return _UNKNOWN
 
 
-def _members(data: View, distance: int, version: int, context: Context) -> Members:
-    """`distance` is that of the footer's magic from the end of the file."""
+def _members(
+    data: View, distance: int, version: int, context: Context, key: Key | None = None
+) -> Members:
+    """`distance` is that of the footer's magic from the end. `key` is that of the index."""
     footer = FOOTER.read(data, data.size - distance - 1)
     first_name = data.size - distance + (45 if version == 9 else 44)
     names = [
         text_at(data, at, "compression method", 32).decode("latin-1")
         for at in range(first_name, data.size, 32)
     ]
-    index = _Index(data, version, is_narrow=distance == 172)
-    entries, closed = [], Counter[str]()
-    for path, record in index.read(Cursor(data.part(footer.index_at, footer.index_size))):
-        name = _method(record.method, version, names)
-        if record.flags & _ENCRYPTED:
-            closed["encrypted, and carver breaks no encryption"] += 1
-        elif name and name.lower() not in _METHODS:
-            closed[f"compressed with {name}, which carver cannot expand; try repak"] += 1
+    index = PakIndex(data, version, distance == 172, key)
+    usable = cache(can_expand)
+    entries, locked, left_out = [], [], dict[str, list[str]]()
+    for path, record in index.read(footer.index_at, footer.index_size):
+        method = _method(record.method, version, names)
+        if method and not usable(method):
+            left_out.setdefault(method, []).append(path)
+        elif record.flags & _ENCRYPTED:
+            locked.append(partial(_entry, path, record, method, index.header_size(record)))
         elif not record.flags & _DELETED:
-            entries.append(_entry(path, record, name, index.header_size(record)))
+            entries.append(_entry(path, record, method, index.header_size(record), None))
+    remarks = [cannot_expand(method, len(paths)) for method, paths in left_out.items()]
+    if locked and (key := key or _key_of_members(data, locked, context)):
+        entries += [entry_with(key) for entry_with in locked]
+    elif locked:
+        what = f"{counted(len(locked), 'member')} of it {'is' if len(locked) == 1 else 'are'}"
+        remarks.append(Code.LOCKED(what, why_locked(context.options.keys)))
+        left_out[""] = [entry_with(None).path for entry_with in locked]
+    entries = without_halves(entries, chain.from_iterable(left_out.values()))
     entries.sort(key=lambda entry: entry.offset)
-    remarks = [Code.MEMBERS_LEFT_OUT(counted(n, "member"), why) for why, n in closed.items()]
     remarks += bad_entries(index.unreadable)
     return members(data, entries, data.size, remarks=remarks, search_gaps=bool(index.unreadable))
+
+
+def _key_of_members(
+    data: View, locked: Sequence[Callable[[Key], Entry]], context: Context
+) -> Key | None:
+    """With a plain index, only the members themselves show whether a key fits."""
+    for key in aes_keys(context.options.keys):
+        for entry_with in locked[:: len(locked) // _KEY_TRIALS + 1]:
+            entry = entry_with(key)
+            assert entry.packing
+            with suppress(DamagedError):
+                member = entry.packing.expand(data.part(entry.offset, entry.size))
+                start = member.read(0, 16)
+                if (start and isinstance(member.store, Blocks)) or _USUAL_START.match(start):
+                    return key
+    return None
 
 
 def _method(number: int, version: int, names: list[str]) -> str:
@@ -167,106 +178,32 @@ def _method(number: int, version: int, names: list[str]) -> str:
     return (names[number - 1] if number <= len(names) else "") or "an unknown method"
 
 
-def _entry(path: str, record: _Record, name: str, header_size: int) -> Entry:
+def _entry(path: str, record: Record, method: str, header_size: int, key: Key | None) -> Entry:
     holds = "other" if path.endswith(_HOLDS) else None
     entry = Entry(path, record.offset + header_size, record.stored_size, holds=holds)
-    if not name:
+    if key:
+        entry = entry._replace(
+            size=sum(map(padded, record.block_sizes if method else [record.size]))
+        )
+    if not (method or key):
         return entry
     step = record.block_size if len(record.block_sizes) > 1 else record.size
-    expand = partial(_expanded, record.block_sizes, step, record.size, _METHODS[name.lower()])
-    return entry._replace(packing=Packing(record.size, expand))
+    how = (record.block_sizes, step, record.size, METHODS.get(method.lower()), key)
+    return entry._replace(packing=Packing(record.size, partial(_content, *how)))
 
 
-def _expanded(
-    block_sizes: Sequence[int], step: int, size: int, method: blocks.Method, stored: View
+def _content(
+    block_sizes: Sequence[int],
+    step: int,
+    size: int,
+    method: blocks.Method | None,
+    key: Key | None,
+    stored: View,
 ) -> View:
-    return Blocks(stored, blocks.back_to_back(block_sizes, step, size, method)).view()
-
-
-class _Index:
-    def __init__(self, data: View, version: int, is_narrow: bool) -> None:
-        self._data = data
-        self._version = version
-        self._is_narrow = is_narrow
-        self.unreadable = 0
-
-    def header_size(self, record: _Record) -> int:
-        if self._version < 3:
-            return 56 if self._version == 1 else 48
-        listed = 4 + 16 * len(record.block_sizes) if record.method else 0
-        return (50 if self._is_narrow else 53) + listed
-
-    def read(self, cursor: Cursor) -> Iterator[tuple[str, _Record]]:
-        mount = re.sub(r"^(\.\./|/)+", "", _text(cursor, "mount point"))
-        require_count(count := cursor.number(Int32ul, "member count"), 4, self._data.size)
-        if self._version < 10:
-            for _ in range(count):
-                yield mount + _text(cursor, "path"), self._plain(cursor)
-            return
-        cursor.skip(8, "seed of the path hashes")
-        if cursor.number(Int32ul, "has path hashes"):
-            cursor.read(PART)
-        directory = cursor.read(PART) if cursor.number(Int32ul, "has a directory") else None
-        size = cursor.number(Int32ul, "size of the encoded entries")
-        encoded = Cursor(cursor.data.part(cursor.position, size))
-        cursor.position += size
-        require_count(others := cursor.number(Int32ul, "plain entry count"), 48, self._data.size)
-        plain = [self._plain(cursor) for _ in range(others)]
-        if directory is None:
-            records = [self._encoded(encoded) for _ in range(count - others)] + plain
-            yield from ((f"{mount}{number:05}", each) for number, each in enumerate(records))
-            return
-        listing = Cursor(self._data.part(directory.offset, directory.size))
-        for path, place in self._directory(listing):
-            try:
-                require(-place <= len(plain), "it lists an entry that it lacks")
-                record = self._encoded(encoded.seek(place)) if place >= 0 else plain[-place - 1]
-            except Rejected:
-                self.unreadable += 1
-            else:
-                yield mount + path, record
-
-    def _directory(self, cursor: Cursor) -> Iterator[tuple[str, int]]:
-        total, encoding = 0, "utf-8" if self._version >= 12 else "latin-1"
-        for _ in range(cursor.number(Int32ul, "folder count")):
-            folder = _text(cursor, "folder", encoding).lstrip("/")
-            count = cursor.number(Int32ul, "file count")
-            limit_entries(total := total + 1 + count)
-            for _ in range(count):
-                name = _text(cursor, "name", encoding)
-                if (place := cursor.number(Int32sl, "place of its entry")) != _SKIPPED:
-                    yield folder + name, place
-
-    def _plain(self, cursor: Cursor) -> _Record:
-        offset, stored, size, method, _ = cursor.read(NARROW_ENTRY if self._is_narrow else ENTRY)
-        if self._version == 1:
-            cursor.skip(8, "time")
-        if self._version < 3:
-            return _Record(offset, stored, size, method, (stored,), 0, size)
-        count = cursor.number(Int32ul, "block count") if method else 0
-        require_count(count, 16, self._data.size)
-        edges = cursor.array(Int64ul, 2 * count, "starts and ends of the blocks") if count else ()
-        pairs = zip(edges[::2], edges[1::2], strict=True)
-        sizes = tuple(max(end - start, 0) for start, end in pairs)
-        return _Record(offset, stored, size, method, sizes, *cursor.read(ENTRY_END))
-
-    def _encoded(self, cursor: Cursor) -> _Record:
-        """One word has the small fields, and says which of the others fit in 32 bits."""
-        word = cursor.number(Int32ul, "packed fields")
-        count, is_encrypted, method = word >> 6 & 0xFFFF, word >> 22 & 1, word >> 23 & 63
-        block_size = cursor.number(Int32ul, "block size") if word & 63 == 63 else (word & 63) << 11
-        offset = cursor.number(Int32ul if word >> 31 & 1 else Int64ul, "offset")
-        stored = size = cursor.number(Int32ul if word >> 30 & 1 else Int64ul, "size")
-        if method:
-            stored = cursor.number(Int32ul if word >> 29 & 1 else Int64ul, "stored size")
-        is_listed = count > 1 or (count and is_encrypted)
-        sizes = cursor.array(Int32ul, count, "block sizes") if is_listed else (stored,) * count
-        return _Record(offset, stored, size, method, sizes, is_encrypted, block_size)
-
-
-def _text(cursor: Cursor, name: str, encoding: str = "latin-1") -> str:
-    """A negative length counts UTF-16 units."""
-    length = cursor.number(Int32sl, f"{name} length")
-    require(abs(length) <= LONGEST_NAME, f"a name is over {LONGEST_NAME:,} bytes long")
-    raw = cursor.take(length if length >= 0 else -2 * length, name)
-    return raw.decode(encoding if length >= 0 else "utf-16-le", "replace").rstrip("\0")
+    if key:
+        stored = Decrypted(stored, key).view()
+    if method is None:
+        return stored.part(0, size)
+    rooms = map(padded, block_sizes) if key else block_sizes
+    placed = zip(blocks.back_to_back(rooms, step, size, method), block_sizes, strict=True)
+    return Blocks(stored, (block._replace(stored_size=own) for block, own in placed)).view()

@@ -10,11 +10,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from construct import Bytes, Int8ul, Int32ul, Int64ul
+from construct import Bytes, Int32ul, Int64ul
 
-from carver.model import Encoding, Extent
-from carver.parsing.audio import Audio, lacking_codec
-from carver.parsing.checks import Damaged, Rejected, require, require_count, require_rate
+from carver.formats.unreal.editor import source_wave
+from carver.formats.unreal.sounds import adpcm
+from carver.parsing.checks import Damaged, Rejected, require, require_count
 from carver.parsing.context import Context, Options
 from carver.parsing.cursor import Cursor, number_at
 from carver.parsing.layout import Layout
@@ -27,7 +27,6 @@ from carver.parsing.results import (
     Opaque,
     assembled,
     content,
-    no_decoder,
     silent,
     unsupported,
 )
@@ -59,19 +58,10 @@ CHUNK_END = Layout(
     "stored_size" / Int32ul * "bytes, with padding",
     "size" / Int32ul * "bytes of audio",
 )
-BINK = Layout(
-    "Bink Audio header",
-    "magic" / Bytes(4) * "ABEU",
-    "version" / Int8ul * "1",
-    "channels" / Int8ul * "channel count",
-    "padding" / Bytes(2) * "ignored",
-    "rate" / Int32ul * "samples a second",
-    "frames" / Int32ul * "samples a channel",
-)
+
 _TAG = b"\xc1\x83\x2a\x9e"
 _MOST_READ = 1 << 22
-_SIGNATURE = re.compile(rb"OggS\0\x02|RIFF....WAVE|ABEU|ADAR|UEOPUS|UE4OPUS", re.DOTALL)
-_UNDECODED = {b"ADAR": "RAD Audio", b"UEOP": "Opus", b"UE4O": "Opus"}
+SIGNATURE = re.compile(rb"OggS\0\x02|RIFF....WAVE|ABEU|ADAR|UEOPUS|UE4OPUS", re.DOTALL)
 _SILENT = re.compile(rb"Default__(Texture2D|TextureCube|StaticMesh|SkeletalMesh|Font|FontFace)\0")
 _INLINE, _WIDE = 0x40, 0x2000
 _HAS_SEEK_OFFSET, _INDEXED_INLINE = 2, 4
@@ -87,7 +77,6 @@ class _Sound(NamedTuple):
     data: View
     bulk: Source | None = None  # the .ubulk, if part of the sound is there
     bulk_size: int = 0
-    is_cut: bool = False
 
 
 def _indexes_for(bulk: Source, options: Options) -> Iterator[Source]:
@@ -105,27 +94,39 @@ def parse(data: View, context: Context) -> Members | Index | Opaque:
         return silent(data.size)
     has_exports = source.extension == ".uasset" and source.folder.find(f"{source.stem}.uexp")
     require(source.extension != ".ubulk" and not has_exports, "the sound starts in another file")
+    is_cooked = source.extension == ".uexp" or b"\0OGG\0" in names
+    if not is_cooked and b"\0NumChannels\0" in names:
+        return source_wave(data)
     has_end = data.read(data.size - len(_TAG), len(_TAG)) == _TAG
-    match = _SIGNATURE.search(data.read(0, _MOST_READ))
-    if not match and not has_end and source.extension == ".uexp":
+    has_sound = SIGNATURE.search(data.read(0, _MOST_READ))
+    if not has_sound and not has_end and source.extension == ".uexp":
         return Opaque("incomplete", 0, Code.ENDS_EARLY("the file"))
-    require(match, "it only refers to a sound")
-    assert match
-    magic = PAYLOAD.read(data, match.start()).magic
-    if magic in _UNDECODED:
-        return no_decoder(data.size, f"Unreal's own {_UNDECODED[magic]}", "try FModel")
+    require(has_sound, "it only refers to a sound")
     try:
-        sound = _sound(data, match.start(), source)
+        return cooked_sound(data, 0, context)
     except Rejected as reason:
         if not has_end and source.extension == ".uexp":
             raise Damaged(str(reason)) from reason
         what = f"a SoundWave of an unknown layout ({reason})"
         return unsupported(0, what, "it was searched by signature instead")
+
+
+def cooked_sound(data: View, start: int, context: Context) -> Members | Index | Opaque:
+    """The sound whose first chunk lies in `data`, somewhere after `start`."""
+    source = context.source
+    match = SIGNATURE.search(data.read(start, _MOST_READ))
+    require(match, "it holds no codec that carver knows")
+    assert match
+    PAYLOAD.read(data, start + match.start())
+    sound = _sound(data, start + match.start(), source)
     if sound is None:
         missing = Code.PART_ELSEWHERE("most of this sound is", f"{source.stem}.ubulk")
         return Opaque("incomplete", data.size, missing)
-    if magic == b"ABEU":
-        return _bink(sound, data, source)
+    if audio := adpcm(sound.data, context):
+        holder = sound.bulk or source
+        return Index(
+            [Indexed(audio._replace(name=source.stem), holder, (), holder.data)], data.size
+        )
     if not sound.bulk:
         return content(sound.data, data.size)
     entry = Entry("", 0, sound.bulk_size, assembled(sound.data), holder=sound.bulk)
@@ -199,17 +200,4 @@ def _joined(data: View, chunks: list[_Chunk], source: Source) -> _Sound | None:
             position += stored_size
         else:
             return None
-    whole = chain(*parts)
-    is_cut = whole.size < sum(min(each.size, each.stored_size) for each in chunks)
-    return _Sound(whole, bulk if position else None, position, is_cut)
-
-
-def _bink(sound: _Sound, data: View, source: Source) -> Index:
-    """Joined, the chunks are a file that vgmstream opens."""
-    header = BINK.read(sound.data)
-    require_rate(header.rate)
-    encoding = Encoding("binka", header.channels, header.rate)
-    extent: Extent = "truncated" if sound.is_cut else "exact"
-    audio = Audio(sound.data, None, encoding, header.frames, ".binka", extent, name=source.stem)
-    holder = sound.bulk or source
-    return Index([Indexed(lacking_codec(audio), holder, (), holder.data)], data.size)
+    return _Sound(chain(*parts), bulk if position else None, position)
