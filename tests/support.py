@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import wave
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -152,3 +153,14 @@ def cuts_that_lose_sound(folder, name, count):
             silent.append((name, cut, len(data)))
     path.write_bytes(data)
     return silent
+
+
+def needs_module(name):
+    """CI installs every extra, so there a missing one fails the test."""
+    is_missing = not find_spec(name) and not os.environ.get("CI")
+    return pytest.mark.skipif(is_missing, reason=f"not installed: {name}")
+
+
+def without_modules(*names):
+    """For `cli(before=...)`: Python that makes some packages seem not to be installed."""
+    return f"import sys; sys.modules.update(dict.fromkeys({names!r}))"

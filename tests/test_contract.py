@@ -23,7 +23,7 @@ FORMATS = {
 BY_FFMPEG = {each.id for each in load_registry().signatures if each.demuxer}
 DEEP = ("psx", "sndd_orphan", "pcm")
 # These state no size at all, so a cut before their first whole frame of sound leaves no trace.
-ENDLESS = ("ac3", "eac3", "mpeg", "mpegts")
+ENDLESS = ("ac3", "eac3", "mpeg", "mpegts", "unreal_rad")
 MOST_CUTS, MOST_FIELDS = 100, 40
 # These have no fields of their own to show, or show those of what they hold.
 WITHOUT_FIELDS = {each.id for each in FORMATS.values() if each.kind == "notice"} | BY_FFMPEG
@@ -39,7 +39,7 @@ WITHOUT_FIELDS |= {
 SCATTERED = ("hnm", "raw_cd", "sndd_ps2", "cpk")
 # These hold one file, which keeps its own format, or only name sounds that lie elsewhere.
 SHELLS = ("fuz", "unreal_sound", "unity_assets", "gamemaker", "acb", "unity_textures")
-SHELLS += ("godot_text",)
+SHELLS += ("godot_text", "rpg_maker", "unreal_zen")
 
 
 def scanned(install, identifier, first=None):

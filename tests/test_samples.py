@@ -189,7 +189,7 @@ def faults_of(name):
 
 
 @needs("ffmpeg", "sox")
-@pytest.mark.parametrize("name", ["media"])
+@pytest.mark.parametrize("name", ["media", "modern"])
 def test_a_set_scores_in_full_without_exceptions(name):
     assert faults_of(name) == []
 

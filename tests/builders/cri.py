@@ -36,12 +36,14 @@ def adx(body, version=3, history=(0, 0), loop=None, encryption=0):
 
 
 @cache
-def hca(frames=3000):
+def hca(frames=3000, key=None):
     import cridecoder
     import numpy as np
 
     tone = (np.sin(np.arange(frames) / 9) * 9000).astype("<i2").tobytes()
-    return cridecoder.encode_hca_bytes(sounds.wav(tone, wave_format(rate=44100)))
+    return cridecoder.encode_hca_bytes(
+        sounds.wav(tone, wave_format(rate=44100)), encryption_key=key
+    )
 
 
 def utf(rows):
@@ -69,14 +71,14 @@ def utf(rows):
     return b"@UTF" + struct.pack(">I", len(body)) + body
 
 
-def awb(members):
+def awb(members, subkey=0):
     start = 16 + 2 * len(members) + 4 * (len(members) + 1)
     offsets, body = [start], b""
     for data in members.values():
         body += bytes(-(start + len(body)) % 32) + data
         offsets.append(start + len(body))
     codes = f"<4sBBHIHH{len(members)}H{len(offsets)}I"
-    return struct.pack(codes, b"AFS2", 1, 4, 2, len(members), 32, 0, *members, *offsets) + body
+    return struct.pack(codes, b"AFS2", 1, 4, 2, len(members), 32, subkey, *members, *offsets) + body
 
 
 def acb(cues, embedded=None):
@@ -158,3 +160,29 @@ def cpk(members, numbered=False, masked=False):
     header = {"ContentOffset": 1024, "ItocOffset" if numbered else "TocOffset": 512, "Align": 16}
     directory = packet(b"ITOC", [{"DataL": utf(rows)}]) if numbered else packet(b"TOC ", rows)
     return packet(b"CPK ", [header]) + directory + body
+
+
+def usm_chunk(tag, payload, track=0, type=0):
+    padding = -len(payload) % 32
+    fields = (tag, 24 + len(payload) + padding, 24, padding, track, type)
+    return struct.pack(">4sIxBHB2xB16x", *fields) + payload + bytes(padding)
+
+
+def usm(*tracks, step=720):
+    chunks = [usm_chunk(b"CRID", utf([{"stmid": b"@SFA" if tracks else b"@SFV"}]), type=1)]
+    chunks += [usm_chunk(b"@SFA", b"about it", track, 1) for track in range(len(tracks))]
+    for at in range(0, max(map(len, tracks), default=1), step):
+        chunks.append(usm_chunk(b"@SFV", noise(100, at)))
+        for number, track in enumerate(tracks):
+            chunks.append(usm_chunk(b"@SFA", track[at : at + step], number))
+    return b"".join(chunks)
+
+
+def keyed_frames(frames, number):
+    """ADX's cipher of type 9."""
+    out, rest = bytearray(frames), number - 1
+    mask, factor, step = rest >> 27 & 0x7FFF, rest >> 12 & 0x7FFC | 1, rest << 1 & 0x7FFF | 1
+    for at in range(0, len(out), 18):
+        out[at : at + 2] = (int.from_bytes(out[at : at + 2]) ^ mask).to_bytes(2)
+        mask = (mask * factor + step) & 0x7FFF
+    return bytes(out)

@@ -5,10 +5,8 @@ import pickle
 import struct
 import zlib
 
-from tests.builders import archives
 from tests.builders.banks import framed
-from tests.builders.payloads import noise
-from tests.builders.tables import joined, lz4, padded_text, placed
+from tests.builders.tables import joined, padded_text, placed
 
 
 def _audo(start, files):
@@ -125,77 +123,6 @@ def ba2(members, version=1, pack=None):
         "<4sI4sIQ", b"BTDX", version, b"GNRL", len(members), start + len(joined(stored))
     )
     return header + extra + records + joined(stored) + framed([name.encode() for name in members])
-
-
-def unreal_pak(members, version=11, method="", encrypted=False, step=100):
-    def text(value):
-        return framed([value.encode() + b"\0"], "<I")
-
-    pack = {"": bytes, "Zstd": archives.zstd, "LZ4": lz4}.get(method, zlib.compress)
-    body, plain, encoded, directory = b"", b"", b"", b""
-    for path, data in members.items():
-        blocks = [pack(data[at : at + step]) for at in range(0, len(data), step)]
-        stored, listed, at = (
-            b"".join(blocks),
-            b"",
-            57 + 16 * len(blocks) + len(body) * (version < 5),
-        )
-        for block in blocks if method else ():
-            listed, at = listed + struct.pack("<QQ", at, at + len(block)), at + len(block)
-        record = struct.pack("<QQI20x", len(stored), len(data), bool(method))
-        record += (struct.pack("<I", len(blocks)) + listed) * bool(method) + struct.pack(
-            "<BI", 0, step
-        )
-        plain += text(path) + struct.pack("<Q", len(body)) + record
-        directory += text(path) + struct.pack("<i", len(encoded))
-        encoded += struct.pack(
-            "<4I",
-            7 << 29 | bool(method) * (1 << 23 | len(blocks) << 6) | 63,
-            step,
-            len(body),
-            len(data),
-        )
-        sizes = [len(stored), *(map(len, blocks) if len(blocks) > 1 else ())] if method else []
-        encoded += struct.pack(f"<{len(sizes)}I", *sizes)
-        body += bytes(8) + record + stored
-    index, start = text("../../../Game/") + struct.pack("<I", len(members)), len(body)
-    if version >= 10:
-        directory = struct.pack("<I", 1) + text("/") + struct.pack("<I", len(members)) + directory
-        plain = (
-            struct.pack("<12xIQQ20x", 1, start, len(directory)) + framed([encoded], "<I") + bytes(4)
-        )
-        body += directory
-    footer = struct.pack(
-        "<B4sIQQ20x", encrypted, b"\xe1\x12\x6f\x5a", version, len(body), len(index + plain)
-    )
-    return (
-        body
-        + index
-        + plain
-        + footer
-        + bytes(version == 9)
-        + method.encode().ljust(160, b"\0") * (version >= 8)
-    )
-
-
-def unreal_sound(data, stem="named", cuts=(), indexed=False, kind=b"SoundWave"):
-    """With `cuts` it is streamed: the first part is inline, and the rest is padded in a .ubulk."""
-    tag = b"\xc1\x83\x2a\x9e"
-    files = {f"{stem}.uexp": b"", f"{stem}.uasset": tag + noise(40) + framed([kind + b"\0"], "<I")}
-    held = struct.pack("<III8x", 0x48, len(data), len(data)) + data
-    if cuts:
-        first, *rest = (data[a:b] for a, b in zip((0, *cuts), (*cuts, len(data)), strict=True))
-        held, bulk = struct.pack("<I", 1 + len(rest)), b""
-        for part in (first, *rest):
-            padded = part if part is first else part + bytes(77)
-            flags = 0x48 if part is first else 0x501
-            header = struct.pack("<IIII8x", 1, flags, len(padded), len(padded))
-            held += struct.pack("<II", 1 + 4 * (part is first), 9) if indexed else header
-            held += padded * (part is first) + struct.pack("<II", len(padded), len(part))
-            bulk += padded * (part is not first)
-        held = held[:4] + bytes(8) + held[4:]
-        files[f"{stem}.ubulk"] = bulk
-    return {**files, f"{stem}.uexp": noise(90) + held + noise(16) + tag}
 
 
 def asar(members, unpacked=()):

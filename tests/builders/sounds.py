@@ -146,3 +146,15 @@ def by_pyav(container, codec, frames=12000, rate=24000):
         frame.rate, frame.pts = rate, 0
         output.mux([*stream.encode(frame), *stream.encode(None)])
     return file.getvalue()
+
+
+def opus_packets(samples):
+    """Mono at 48 kHz, in packets of 960 frames."""
+    import av
+    import numpy as np
+
+    encoder = av.CodecContext.create("libopus", "w")
+    encoder.sample_rate, encoder.layout, encoder.format = 48000, "mono", "s16"
+    frame = av.AudioFrame.from_ndarray(np.array([samples], np.int16), "s16", "mono")
+    frame.sample_rate = 48000
+    return [bytes(packet) for packet in (*encoder.encode(frame), *encoder.encode(None))]

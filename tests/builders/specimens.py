@@ -15,12 +15,14 @@ from tests.builders import (
     classics,
     cri,
     engines,
+    flash,
     godot,
     movies,
     oni,
     others,
     sounds,
     unity,
+    unreal,
     xact,
 )
 from tests.builders.payloads import ima4_packets, ima_blocks, ms_blocks, noise, psx_frames, speech
@@ -135,6 +137,7 @@ def _banks():
         "hca": {"a.hca": cri.hca()},
         "awb": {"a.awb": cri.awb({3: small, 4: small})},
         "acb": {"a.acb": cri.acb({"named": (0, 7)}, {7: small})},
+        "usm": {"a.usm": cri.usm(cri.adx(cri.adx_frames(60)))},
         "afs": {"a.afs": cri.afs({"a.adx": small, "b.adx": small})},
         "cpk": {"a.cpk": cri.cpk({"a/b.adx": small, "c.adx": cri.crilayla(small)})},
     }
@@ -142,6 +145,7 @@ def _banks():
 
 def _engines(apc):
     members, wav = {"sfx/a.apc": apc, "b.apc": apc}, sounds.wav(noise(64))
+    mp3 = sounds.by_libsndfile("MP3", "MPEG_LAYER_III")
     clip = banks.fsb5([("", noise(64), 32, 1, {})])
     assets = unity.unity_assets(
         [(28, noise(40)), unity.unity_clip("named", "a.resource", 0, len(clip))], trees=True
@@ -179,7 +183,12 @@ def _engines(apc):
         "ba2": {"a.ba2": engines.ba2(members, pack=zlib.compress)},
         "source2": {"named.vsnd_c": engines.source2(noise(400))},
         "fuz": {"named.fuz": b"FUZE" + struct.pack("<II", 1, 3) + b"lip" + wav},
-        "unreal_pak": {"a.pak": engines.unreal_pak(members, method="Zlib")},
-        "unreal_sound": engines.unreal_sound(wav, cuts=(60, 80)),
+        **unreal.specimens(members, wav),
+        "rpg_maker": {
+            "audio/named.ogg_": flash.rpg_maker(banks.vorbis()),
+            "data/System.json": flash.system_json(),
+        },
+        "rpg_maker_picture": {"a.png_": flash.rpg_maker(others.png())},
+        "swf": {"a.swf": flash.swf([flash.sound(1, 0x26, 0, mp3), flash.names({1: "a"})], b"FWS")},
         "asar": {"a.asar": engines.asar(members)},
     }

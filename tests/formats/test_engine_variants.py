@@ -5,7 +5,7 @@ import struct
 import pytest
 
 import carver
-from tests.builders import classics, engines, godot, sounds, unity
+from tests.builders import classics, engines, godot, sounds, unity, unreal
 from tests.builders.payloads import noise
 from tests.support import messages
 
@@ -94,15 +94,14 @@ def test_a_claimed_resource_is_listed_as_audio(install):
     assert kinds["a.resource"] == "audio"
 
 
-def test_bink_audio_is_joined_and_copied_for_vgmstream(install):
-    data = struct.pack("<4sBB2xII", b"ABEU", 1, 2, 48000, 9600) + noise(300)
-    result = install.extract(engines.unreal_sound(data, cuts=(60, 180)))
-    assert result.outputs == ("named.binka",) and (install.out / "named.binka").read_bytes() == data
+def test_bink_audio_is_joined_from_its_chunks(install):
+    data = unreal.bink_audio()
+    assert install.carved(unreal.unreal_sound(data, cuts=(60, 180))) == [data]
 
 
 def test_unreal_paks_of_version_12_open_and_later_ones_get_a_notice(install):
-    assert len(install.sounds({"a.pak": engines.unreal_pak(MEMBERS, 12)})) == 2
-    result = install.scan({"a.pak": engines.unreal_pak(MEMBERS, 14) + bytes(4)})
+    assert len(install.sounds({"a.pak": unreal.unreal_pak(MEMBERS, 12)})) == 2
+    result = install.scan({"a.pak": unreal.unreal_pak(MEMBERS, 14) + bytes(4)})
     assert result.ok and "does not know" in messages(result, "notice")
 
 

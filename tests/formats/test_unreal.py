@@ -4,8 +4,8 @@ import pytest
 
 import carver
 from tests.builders import banks, sounds
-from tests.builders.engines import unreal_pak, unreal_sound
 from tests.builders.payloads import noise
+from tests.builders.unreal import unreal_pak, unreal_sound
 from tests.support import messages
 
 WAV = sounds.wav(noise(500))
@@ -28,11 +28,11 @@ def test_other_methods(install, method):
 @pytest.mark.parametrize(
     ("pak", "notice", "count"),
     [
-        (unreal_pak({"a.wav": WAV, "b.wav": WAV}, method="Oodle"), "2 members left out", 0),
+        (unreal_pak({"a.wav": WAV}, method="Zlib").replace(b"Zlib", b"Acme"), "with Acme", 0),
         (unreal_pak({"a.wav": WAV}, encrypted=True), "encrypted", 1),
         (unreal_pak({"a.wav": WAV}, 13), "does not know", 1),
     ],
-    ids=["oodle", "encrypted", "version"],
+    ids=["method", "encrypted", "version"],
 )
 def test_a_closed_pak_gets_one_notice_and_its_plain_sounds_are_found(install, pak, notice, count):
     result = install.scan({"a.pak": pak})
