@@ -42,7 +42,7 @@ LOOP = Layout(
 _SIZES = {b"comp": 12, b"dec\0": 8, b"vbr\0": 4, b"ath\0": 2, b"loop": 12, b"ciph": 2}
 _BLOCK = 1024
 _KEYED = 56
-_TRIAL_BLOCKS = 16
+_TRIAL_BLOCKS = 64
 _MOST_CLIPPED = 0.03
 
 
