@@ -72,6 +72,11 @@ class Code(Enum):
         "{0} of a kind that only vgmstream reads, such as this one. carver uses it once it is"
         " installed: {1}",
     )
+    NEEDS_7ZIP = (
+        "notice",
+        "{0} of a kind that only 7-Zip opens, such as this one. carver uses it once it is"
+        " installed: {1}",
+    )
     NEEDS_OODLE = "notice", "{0} compressed with Oodle, such as this one. To read that, add {1}"
     LOCKED = "notice", "{0} encrypted, and {1}"
     HELPER_FAILED = "notice", "{0} could not be asked about it: {1}"
@@ -131,7 +136,7 @@ class Code(Enum):
 # A scan that met one of these is never kept in the scan index.
 PASSING = frozenset({Code.UNREADABLE, Code.PARSER_FAILED, Code.CRASHED, Code.HELPER_FAILED})
 # A scan gives each of these once. The first argument is then the number of files.
-NEEDS = frozenset({Code.NEEDS_VGMSTREAM, Code.NEEDS_OODLE})
+NEEDS = frozenset({Code.NEEDS_VGMSTREAM, Code.NEEDS_7ZIP, Code.NEEDS_OODLE})
 
 
 class Remark(NamedTuple):

@@ -16,6 +16,7 @@ from carver.export.forms import WAV_WIDTHS, Action, Subject
 from carver.model import Resource, Samples, content_of, stem_of
 from carver.parsing.audio import Audio
 from carver.results.records import audio_of
+from carver.sources.checked import Checked
 from carver.sources.compressed import Compressed
 from carver.sources.view import View
 from carver.text import counted
@@ -98,7 +99,7 @@ class _Copy:
         # A compressed member has been summed by its expander.
         store = stream.store
         is_member = checksum is not None and store.size == stream.size
-        self._packed = store if is_member and isinstance(store, Compressed) else None
+        self._packed = store if is_member and isinstance(store, Compressed | Checked) else None
         self.damage: str | None = None
 
     def __iter__(self) -> Iterator[bytes]:

@@ -21,6 +21,7 @@ class Options(NamedTuple):
     writer_checks: bool = False  # a compressed member that is one sound is checked as it is written
     reads_again: bool = False  # the run goes on to read what it finds, so spools are kept
     vgmstream: Program | None = None
+    seven_zip: Program | None = None
     keys: tuple[Key, ...] = ()
 
 

@@ -185,6 +185,11 @@ def bad_entries(count: int) -> list[Remark]:
     return [Code.MEMBERS_LEFT_OUT(counted(count, "member"), why)] if count else []
 
 
+def locked_members(count: int, context: Context) -> Remark:
+    what = f"{counted(count, 'member')} of it {'is' if count == 1 else 'are'}"
+    return Code.LOCKED(what, why_locked(context.options.keys))
+
+
 def content(inside: View, span: int, **details: Any) -> Members:
     """A shell around one file, which is scanned under the shell's own name."""
     return Members([Entry("", 0, inside.size, **details)], inside, span, flat=True)
@@ -197,6 +202,7 @@ class Indexed(NamedTuple):
     holder: Source  # the file that has its bytes
     folder: tuple[str, ...]  # below the index's own folder, in the output
     claim: View | None = None  # the holder's bytes that it takes, if those are not its stream
+    format: str = ""  # if it is not that of the index
 
 
 class Index(NamedTuple):

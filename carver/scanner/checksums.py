@@ -2,12 +2,15 @@
 
 from carver.problems import Code
 from carver.scanner.findings import Findings
+from carver.sources.checked import Checked
 from carver.sources.compressed import Compressed
 from carver.sources.source import Source
 
 
-def _own_compression(source: Source) -> Compressed | None:
+def _own_compression(source: Source) -> Compressed | Checked | None:
     store = source.data.store
+    if isinstance(store, Checked) and store.size == source.data.size:
+        return store
     return store if isinstance(store, Compressed) and store.base is source.stored else None
 
 

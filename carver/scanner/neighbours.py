@@ -14,7 +14,7 @@ from carver.parsing.context import Options
 from carver.parsing.results import Index, Indexed, Members, Opaque
 from carver.scanner.findings import Findings
 from carver.scanner.probing import Hit, identify
-from carver.signatures.registry import HEAD, Registry, Signature
+from carver.signatures.registry import HEAD, Registry, Signature, numberless
 from carver.sources.source import Folder, Source
 from carver.sources.view import View, uncovered
 
@@ -66,7 +66,9 @@ class Neighbours:
         if (signature := registry.by_side_folder.get(folder.name.lower())) and folder.parent:
             self._in_folder(folder.parent, signature, source, findings, only_unscanned=True)
         claims = []
-        for signature in registry.by_companion.get(extension, ()):
+        by_companion = registry.by_companion
+        signatures = by_companion.get(extension) or by_companion.get(numberless(extension))
+        for signature in signatures or ():
             for table in self._tables(source, signature, findings):
                 if table and (claim := table.get(source.data.key)):
                     claims.append(claim)

@@ -350,7 +350,11 @@ class Scanner:
             findings.problem(source, hit.offset or None, remark)
         if isinstance(result, Index | Members):
             for item in result.sounds:
-                findings.indexed_sound(source, signature, item)
+                if item.format:
+                    inside = source._replace(within=(*source.within, signature.id))
+                    findings.indexed_sound(inside, self.registry.by_id[item.format], item)
+                else:
+                    findings.indexed_sound(source, signature, item)
             for other in result.follow:
                 if not other.is_scanned and other.extension != source.extension:
                     self.scan(other)

@@ -94,7 +94,7 @@ def _built_in_reader(parser: str) -> Reader:
     return found
 
 
-def _numberless(extension: str) -> str:
+def numberless(extension: str) -> str:
     """In an entry's extension, `#` stands for the number of a part, as in `.split0`."""
     return extension.rstrip("0123456789") + "#" if extension[-1:].isdigit() else extension
 
@@ -218,7 +218,7 @@ class Registry:
         if not extension and "." in name:  # too long to be taken for an extension elsewhere
             extension = name[name.rindex(".") :]
         found = by_name.get(name) or by_name.get("*" + extension)
-        return found or by_name.get("*" + _numberless(extension)) or []
+        return found or by_name.get("*" + numberless(extension)) or []
 
     @cached_property
     def _numbered(self) -> set[str]:

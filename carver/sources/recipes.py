@@ -109,7 +109,7 @@ class Book:
             return [_names[type(value)], *self.flatten(tuple(value))]
         if isinstance(value, partial):
             return [_PARTIAL, *self.flatten((value.func, *value.args))]
-        if callable(value):
+        if callable(value) and not isinstance(value, Shared):
             return [_NAMED, _names[value]]
         call: Any = value.__reduce__()
         return [_names[call[0]], *self.flatten(call[1])]

@@ -79,14 +79,18 @@ class Chain(Derived):
     def key(self) -> Hashable:
         return tuple(view.key for view in self._views)
 
-    def read(self, offset: int, size: int) -> bytes:
-        end, pieces = offset + size, []
+    def parts(self, offset: int, size: int) -> list[View]:
+        """The pieces of its views that make up a range."""
+        end, parts = offset + size, []
         index = bisect_right(self._ends, offset)
         while offset < end:
-            pieces.append(self._views[index - 1].read(offset - self._ends[index - 1], end - offset))
-            offset += len(pieces[-1])
+            parts.append(self._views[index - 1].part(offset - self._ends[index - 1], end - offset))
+            offset += parts[-1].size
             index += 1
-        return b"".join(pieces)
+        return parts
+
+    def read(self, offset: int, size: int) -> bytes:
+        return b"".join([part.read(0, part.size) for part in self.parts(offset, size)])
 
 
 def chain(*parts: View | bytes) -> View:

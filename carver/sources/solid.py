@@ -6,13 +6,15 @@ import hashlib
 import os
 import threading
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from carver import progress
-from carver.errors import DamagedError, TooLargeError
+from carver.errors import DamagedError, HelperError, ReadError, TooLargeError
 from carver.problems import Remark, remark_of
 from carver.sources import spool_folder
-from carver.sources.recipes import Book, restorable
+from carver.sources.recipes import Book, Shared, restorable
+from carver.sources.scattered import Chain
 from carver.sources.streams import Method, Pieces
 from carver.sources.view import Derived, View
 from carver.workers.process import AT_REST
@@ -44,6 +46,11 @@ class Solid(Derived):
     @property
     def solid(self) -> Hashable:
         return self.base.store.solid or self.key
+
+    @property
+    def is_spooled(self) -> bool:
+        """A method that is an object runs a helper program, which is never worth doing twice."""
+        return self.size > _IN_MEMORY or isinstance(self.method, Shared)
 
     def read(self, offset: int, size: int) -> bytes:
         return _spools.of(self).read(offset, size)
@@ -77,13 +84,13 @@ class _Spool:
         self.lock = threading.RLock()
         self.made = 0  # by this process's decompressor
         self.consumed: int | None = None
-        self.fault: DamagedError | TooLargeError | None = None
+        self.fault: DamagedError | HelperError | TooLargeError | None = None
         self.memory = bytearray()
         self.name: str | None = None
         self._store = store
         self._pieces: Pieces | None = None
         self._file: spool_folder.SpoolFile | None = None
-        if store.size > _IN_MEMORY:
+        if store.is_spooled:
             self._open_file()
 
     @property
@@ -98,7 +105,7 @@ class _Spool:
                 self._keep(next(self._pieces))
             except StopIteration as finished:
                 self._pieces, self.consumed = None, finished.value or 0
-            except (DamagedError, TooLargeError) as error:
+            except (DamagedError, HelperError, TooLargeError) as error:
                 self._pieces, self.fault = None, error.with_traceback(None)
             except BaseException:  # such as a full disk, which the next read may not meet
                 self._pieces, self.made = None, 0
@@ -192,9 +199,17 @@ _spools = _Spools()
 def keep_for_later(view: View) -> None:
     """Note that this run will read these bytes again, after their file has been scanned."""
     while isinstance(store := view.store, Derived):
+        if isinstance(store, Chain) and store.is_packed:
+            for part in store.parts(view.start, view.size):
+                keep_for_later(part)
+            return
         if isinstance(store, Solid):
-            key = store.key
-            _spools.wanted[key] = max(_spools.wanted.get(key, 0), view.start + view.size)
+            key, end = store.key, view.start + view.size
+            _spools.wanted[key] = max(_spools.wanted.get(key, 0), end)
+            # Another process would have to expand the stream from its start to get the rest.
+            if view.size and store.is_spooled:
+                with suppress(ReadError):  # reading it again reports that
+                    store.read(end - 1, 1)
             return
         view = store.base
 

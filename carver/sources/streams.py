@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from carver.errors import DamagedError, TooLargeError
 from carver.sources.recipes import restorable
+from carver.sources.scattered import chain
 from carver.sources.view import View
 from carver.workers.guard import entering_native_code
 
@@ -128,6 +129,28 @@ def xz(data: View) -> Pieces:
         return lzma.LZMADecompressor(memlimit=(1 << _WINDOW_BITS) + (1 << 20))
 
     return _drain(data, new, lzma.LZMAError, b"\xfd7zXZ\0")
+
+
+@restorable
+def bare_lzma(data: View) -> Pieces:
+    """Five bytes of properties and then the stream, without the size that an .lzma file has."""
+    return xz(chain(data.part(0, 5), b"\xff" * 8, data.part(5)))
+
+
+@restorable
+def bare_lzma2(data: View) -> Pieces:
+    """One byte that gives the size of the dictionary, and then the stream."""
+    import lzma
+
+    code = int.from_bytes(data.read(0, 1))
+    if (size := (2 | code & 1) << code // 2 + 11) > 1 << _WINDOW_BITS:
+        raise TooLargeError(_TOO_LARGE)
+
+    def new() -> Any:
+        filters = [{"id": lzma.FILTER_LZMA2, "dict_size": size}]
+        return lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters)
+
+    return (yield from _drain(data.part(1), new, lzma.LZMAError, b""))
 
 
 @restorable

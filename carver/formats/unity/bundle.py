@@ -169,20 +169,16 @@ def _expanded(stored: View, found: list[_Block]) -> View:
     if methods <= {_STORED} and not has_gaps:
         return stored.part(0, total)
     if len(found) == 1 and methods == {_LZMA}:
-        return Solid(stored.part(found[0].offset, found[0].stored_size), total, _lzma_stream).view()
+        return Solid(
+            stored.part(found[0].offset, found[0].stored_size), total, streams.bare_lzma
+        ).view()
     ways = (None, _lzma_block, blocks.lz4, blocks.lz4)
     return Blocks(stored, (Block(*each[:3], ways[each.flags & 3]) for each in found)).view()
 
 
 @restorable
-def _lzma_stream(stored: View) -> streams.Pieces:
-    """Unity leaves out the size that the .lzma header has."""
-    return streams.xz(chain(stored.part(0, 5), b"\xff" * 8, stored.part(5)))
-
-
-@restorable
 def _lzma_block(stored: bytes, size: int) -> bytes:
-    return streams.at_most(_lzma_stream, chain(stored), size)
+    return streams.at_most(streams.bare_lzma, chain(stored), size)
 
 
 def _old(cursor: Cursor, is_packed: bool, format: int, context: Context) -> Members:

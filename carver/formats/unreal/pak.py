@@ -30,18 +30,17 @@ from carver.parsing.results import (
     Opaque,
     Packing,
     bad_entries,
+    locked_members,
     members,
     needs_key,
     unknown_version,
 )
 from carver.parsing.variants import fits_cleanly
-from carver.problems import Code
 from carver.sources import blocks
 from carver.sources.blocks import Blocks
 from carver.sources.encrypted import Decrypted, aes_keys, padded
-from carver.sources.keys import Key, why_locked
+from carver.sources.keys import Key
 from carver.sources.view import View
-from carver.text import counted
 
 FOOTER = Layout(
     "pak footer",
@@ -145,8 +144,7 @@ def _members(
     if locked and (key := key or _key_of_members(data, locked, context)):
         entries += [entry_with(key) for entry_with in locked]
     elif locked:
-        what = f"{counted(len(locked), 'member')} of it {'is' if len(locked) == 1 else 'are'}"
-        remarks.append(Code.LOCKED(what, why_locked(context.options.keys)))
+        remarks.append(locked_members(len(locked), context))
         left_out[""] = [entry_with(None).path for entry_with in locked]
     entries = without_halves(entries, chain.from_iterable(left_out.values()))
     entries.sort(key=lambda entry: entry.offset)
