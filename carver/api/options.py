@@ -98,6 +98,7 @@ class Request:
             resources,
             sounds,
             vgmstream=helpers.find(helpers.VGMSTREAM, self.paths),
+            seven_zip=helpers.find(helpers.SEVEN_ZIP, self.paths),
             keys=_keys(options.get("keys")),
         )
         is_switched_off = os.environ.get("CARVER_NO_INDEX", "0") not in ("", "0")

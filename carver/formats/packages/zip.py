@@ -6,6 +6,7 @@ module is the reader that this one is checked against.
 
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from construct import Bytes, Int16ul, Int32ul, Int64ul
@@ -15,13 +16,28 @@ from carver.parsing.context import Context
 from carver.parsing.cursor import Cursor
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
-from carver.parsing.results import Entry, Members, members, named_entry, streamed
+from carver.parsing.results import (
+    Entry,
+    Members,
+    Opaque,
+    Packing,
+    locked_members,
+    members,
+    named_entry,
+    streamed,
+)
+from carver.parsing.seven_zip import needs_seven_zip, open_archive
 from carver.problems import Code, Remark
+from carver.sources import streams
+from carver.sources.checked import Checked
 from carver.sources.deflate import Inflater
+from carver.sources.solid import Solid
 from carver.sources.view import View
 from carver.text import counted
 
 _STORED, _DEFLATED = 0, 8
+_LZMA = 14
+_STREAMS = {12: streams.bzip2, _LZMA: streams.bare_lzma, 93: streams.zstd, 95: streams.xz}
 _ENCRYPTED, _SIZES_FOLLOW = 1, 8
 _IN_EXTRA = 0xFFFFFFFF
 _ZIP64, _UNICODE_PATH = 1, 0x7075
@@ -83,7 +99,7 @@ class _Member(NamedTuple):
 
 
 @reader()
-def parse(data: View, context: Context) -> Members:
+def parse(data: View, context: Context) -> Members | Opaque:
     remarks: list[Remark] = []
     first = LOCAL.read(data)
     in_blob = context.in_blob
@@ -105,31 +121,55 @@ def parse(data: View, context: Context) -> Members:
     # Windows writes names in the console's code page, which is 437 where 1252 is the usual one.
     code_page = "cp437" if context.options.code_page == "cp1252" else context.options.code_page
     entries: list[Entry] = []
-    closed = 0
+    locked = unknown = 0
     for record, name, header, start in found:
         is_link = getattr(record, "attributes", 0) >> 28 == _LINK
         if name.endswith((b"/", b"\\")) or not name or is_link:
             continue
-        if record.flags & _ENCRYPTED or record.method not in (_STORED, _DEFLATED):
-            closed += 1
+        if record.flags & _ENCRYPTED:
+            locked += 1
             continue
-        is_packed = record.method and record.original_size
+        if record.method not in (_STORED, _DEFLATED, *_STREAMS):
+            unknown += 1
+            continue
         entry = named_entry(
             name,
             start,
             record.size if record.original_size else 0,
             code_page,
-            packing=streamed(Inflater, record.original_size, record.crc) if is_packed else None,
+            packing=_packing(record),
             header_size=start - header,
             checksum=None if record.method else record.crc,
         )
         entries.append(entry)
     # In a program, a magic with no directory and no member that can be read is only a constant.
-    require(entries or not closed or has_directory or not in_blob, "it has no member")
-    if closed:
-        message = "encrypted or packed by a method other than deflate; unpack the ZIP and scan that"
-        remarks.append(Code.MEMBERS_LEFT_OUT(counted(closed, "member"), message))
+    require(entries or not (locked or unknown) or has_directory or not in_blob, "it has no member")
+    options = context.options
+    if unknown or (locked and options.keys):
+        if options.seven_zip and has_directory:
+            return open_archive(data.part(0, end) if context.offset else data, context, end)
+        left_out = Code.MEMBERS_LEFT_OUT(
+            counted(locked + unknown, "member"), "7-Zip needs the directory"
+        )
+        remarks.append(left_out if options.seven_zip else needs_seven_zip())
+    elif locked:
+        remarks.append(locked_members(locked, context))
     return members(data, entries, end, game=False, remarks=remarks)
+
+
+def _packing(record: Any) -> Packing | None:
+    size = record.original_size
+    if not (record.method and size):
+        return None
+    if record.method == _DEFLATED:
+        return streamed(Inflater, size, record.crc)
+    return Packing(size, partial(_expanded, record.method, size, record.crc))
+
+
+def _expanded(method: int, size: int, crc: int, stored: View) -> View:
+    if method == _LZMA:
+        stored = stored.part(4)  # a version, and the size of the properties
+    return Checked(Solid(stored, size, _STREAMS[method]).view(), "crc32", crc.to_bytes(4)).view()
 
 
 def _last_end_record(data: View) -> int:
