@@ -1,0 +1,1 @@
+"""Inno Setup's installers, which GOG uses."""
