@@ -2087,6 +2087,30 @@ signatures:
     departures:
       - Sector checksums are ignored. A file with XA audio is read as whole sectors.
 
+  - id: udf
+    description: UDF disc image
+    kind: archive
+    parser: discs.udf
+    magic: BEA01
+    offset: 32769
+    where: start
+    checked_on: Images of version 1.02 from genisoimage, and of 2.60 from pycdlib.
+    departures:
+      - An image with a metadata partition, as Blu-ray has, goes to 7-Zip. That was not run.
+      - An image that has ISO 9660 too is read by that, unless that lists at most one file.
+
+  - id: chd
+    description: CHD disc image, version 5
+    kind: archive
+    parser: discs.chd
+    magic: MComprHD
+    where: start
+    extensions: [.chd]
+    checked_on: Four images from chdman. zstd, the plain map and mode 2 tracks are synthetic.
+    departures:
+      - Older versions, and an image with a parent, get a notice.
+      - A sector's error correction is not made again, so such a hunk's checksum is not checked.
+
   - id: cdda
     description: Audio tracks that a cue sheet lists
     kind: index
@@ -2103,15 +2127,61 @@ signatures:
   # ---- General archives and compressors ----
 
   - id: zip
-    description: ZIP and ZIP64, stored or deflated
+    description: ZIP and ZIP64, with deflate, bzip2, LZMA, xz or zstd
     kind: archive
     parser: packages.zip
     hex: 50 4B 03 04
     extensions: [.zip]
-    checked_on: Real archives from games, and archives from Python's zipfile, against unzip.
+    checked_on: Real archives from games, and archives from Python's zipfile, against unzip. The other methods are from 7-Zip and Python.
     departures:
+      - A ZIP with any other method, or with a password, goes to 7-Zip as a whole.
       - Without its directory, members are read from their local headers, with an error.
       - A member's CRC is checked when it is written whole, and a deflated one's also by `scan`.
+
+  - id: 7z
+    description: 7z archive, through 7-Zip
+    kind: archive
+    parser: packages.by_seven_zip:seven_z
+    solid: true
+    companions: [".#"]
+    hex: 37 7A BC AF 27 1C
+    checked_on: One real archive, and archives from 7-Zip, also in volumes and with a password.
+
+  - id: rar
+    description: RAR archive, through 7-Zip
+    kind: archive
+    parser: packages.by_seven_zip:rar
+    solid: true
+    companions: [.rar, .bin, ".r#", ".s#"]
+    hex: 52 61 72 21 1A 07
+    checked_on: Real archives of versions 4 and 5, solid, in volumes and with a password.
+    departures:
+      - Inside another file it is opened only if that is a program, since it states no size.
+
+  - id: cab
+    description: Microsoft cabinet, through 7-Zip
+    kind: archive
+    parser: packages.by_seven_zip:cab
+    solid: true
+    hex: 4D 53 43 46 00 00 00 00
+    checked_on: A cabinet from gcab. A set of several was not run.
+
+  - id: inno
+    description: Inno Setup installer, with GOG's slices and parts
+    kind: archive
+    parser: inno.setup
+    solid: true
+    companions: [.bin]
+    magic: MZP
+    where: start
+    also:
+      - {magic: "Inno Setup Setup Data (", followed_by: '[0-9]'}
+      - {magic: Inno, offset: 48, where: start}
+      - {magic: idska, followed_by: '(16|32)\x1a', where: start}
+    checked_on: Real installers of 5.5 to 7.0 with rewritten tables, which innoextract or binary-refinery read back. No real GOG installer.
+    departures:
+      - Programs are stored under a filter, and are left out. So are files under a password.
+      - Versions before 5.1.5 get a notice, and files of those before 5.2.5 have no names.
 
   - id: tar
     description: tar
@@ -2190,33 +2260,9 @@ signatures:
 
   # ---- Recognised and not opened ----
 
-  - id: 7z
-    description: 7-Zip archive
-    notice: a 7z archive; unpack it with 7-Zip, then scan the folder
-    holds: archive
-    hex: 37 7A BC AF 27 1C
-    where: start
-    checked_on: Synthetic headers only.
-
-  - id: rar
-    description: RAR archive
-    notice: a RAR archive; unpack it with 7-Zip or unrar, then scan the folder
-    holds: archive
-    hex: 52 61 72 21 1A 07
-    where: start
-    checked_on: Synthetic headers only.
-
-  - id: cab
-    description: Microsoft cabinet
-    notice: a CAB archive; unpack it with 7-Zip or cabextract, then scan the folder
-    holds: archive
-    hex: 4D 53 43 46 00 00 00 00
-    where: start
-    checked_on: Synthetic headers only.
-
   - id: installshield
     description: InstallShield cabinet
-    notice: an InstallShield cabinet; unpack it with unshield, then scan the folder
+    notice: an InstallShield cabinet; run unshield x on its data1.cab, or install the game, then scan the folder
     holds: archive
     magic: "ISc("
     where: start
@@ -2224,32 +2270,28 @@ signatures:
       - {hex: 13 5D 65 8C, where: start}
     checked_on: Synthetic headers only.
 
-  - id: inno
-    description: Inno Setup installer, as GOG's are
-    notice: an Inno Setup installer; unpack it with innoextract, then scan the folder
+  - id: msi
+    description: Windows Installer package
+    notice: an MSI package; unpack it with msiexec /a FILE TARGETDIR=FOLDER, or with msiextract, then scan the folder
     holds: archive
-    magic: "Inno Setup Setup Data ("
-    followed_by: '[0-9]'
-    also:
-      - {magic: Inno, offset: 48, where: start}
-      - {magic: idska, followed_by: '(16|32)\x1a', where: start}
+    hex: D0 CF 11 E0 A1 B1 1A E1
+    where: named
+    extensions: [.msi]
     checked_on: Synthetic headers only.
 
-  - id: chd
-    description: CHD disc image
-    notice: a CHD disc image; make a BIN/CUE of it with chdman extractcd, then scan that
+  - id: nsis
+    description: NSIS installer
+    notice: an NSIS installer; unpack it with 7z x FILE -oFOLDER, then scan the folder
     holds: archive
-    magic: MComprHD
-    where: start
+    hex: EF BE AD DE 4E 75 6C 6C 73 6F 66 74 49 6E 73 74
     checked_on: Synthetic headers only.
 
-  - id: udf
-    description: UDF disc image
-    notice: a UDF disc image; mount it or unpack it with 7-Zip, then scan the folder
+  - id: mpq
+    description: Blizzard's MPQ archive
+    notice: an MPQ archive; unpack it with MPQ Editor or with smpq -x FILE, then scan the folder
     holds: archive
-    magic: BEA01
-    offset: 32769
-    where: start
+    hex: 4D 50 51 1A
+    followed_by: '[\x20\x2c\x44\xd0]\x00{3}....[\x00-\x03]\x00'
     checked_on: Synthetic headers only.
 
   - id: godot_encrypted

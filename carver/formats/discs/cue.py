@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from carver.model import Encoding, Extent
 from carver.parsing import riff, waveformat
-from carver.parsing.audio import headerless
+from carver.parsing.audio import Audio, headerless
 from carver.parsing.cd_sectors import RAW_SIZE, SYNC
 from carver.parsing.checks import Rejected, require
 from carver.parsing.context import Context
@@ -123,6 +123,11 @@ def _find(file: _File, sheet: Source, only_file: bool) -> Source | None:
     return next((each for each in found if each and each.data.key != sheet.data.key), None)
 
 
+def track_audio(stream: View, number: int, is_big_endian: bool) -> Audio:
+    encoding = Encoding("pcm_s16be" if is_big_endian else "pcm_s16le", 2, 44100)
+    return headerless(stream, encoding, name=f"Track {number:02}", tags={"track": number})
+
+
 def _sounds(file: _File, image: Source, context: Context, remarks: list[Remark]) -> list[Indexed]:
     encoding = Encoding("pcm_s16be" if file.type == "MOTOROLA" else "pcm_s16le", 2, 44100)
     body, is_wave = image.data, image.data.read(8, 4) == b"WAVE"
@@ -142,11 +147,9 @@ def _sounds(file: _File, image: Source, context: Context, remarks: list[Remark])
         stream = stored
         if track.sector_size > RAW_SIZE:
             stream = Sectors(stored, track.sector_size, 0, RAW_SIZE).view()
-        audio = headerless(
-            stream,
-            encoding,
-            name=f"Track {track.number:02}",
-            tags={"track": track.number, **({"label": track.title} if track.title else {})},
+        audio = track_audio(stream, track.number, file.type == "MOTOROLA")
+        audio = audio._replace(
+            tags={**audio.tags, "label": track.title} if track.title else audio.tags,
             extent=extent,
             warnings=() if track.start is not None else (_ONLY_GAP,),
         )

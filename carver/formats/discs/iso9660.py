@@ -5,11 +5,12 @@ src/physfs_archiver_iso9660.c.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from construct import Bytes, Int8ul, Int16ul, Int32ul
 
-from carver.formats.discs import rock_ridge
+from carver.formats.discs import rock_ridge, udf
 from carver.parsing.checks import LONGEST_NAME, Rejected, limit_entries, require
 from carver.parsing.context import Context
 from carver.parsing.cursor import Cursor
@@ -53,6 +54,12 @@ RECORD = Layout(
 @reader()
 def parse(data: View, context: Context) -> Members:
     volume = read_volume(data, context, 0)
+    # A UDF disc may have an ISO 9660 side too, which holds at most a note that says so.
+    if len(volume.entries) <= 1 and b"\0NSR0" in data.read(17 * SECTOR, 6 * SECTOR):
+        with suppress(Rejected):
+            other = udf.parse.parse(data, context)
+            if isinstance(other, Members) and len(other.entries) > len(volume.entries):
+                return other
     require(volume.entries or not context.in_blob, "it lists no file")
     return volume
 
