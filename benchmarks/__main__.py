@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import browse, core, engines, installs, unreal
+from benchmarks import browse, core, engines, installs, shelved, unreal
 from benchmarks.measure import Row
 
 # Each case builds its input in an empty folder, and yields rows of a table.
@@ -15,7 +15,7 @@ CASES = {
     for case in (
         *(core.large, core.many, core.scan, core.start, core.codecs, core.growth),
         *(installs.games, installs.loose, installs.zips, installs.waveforms),
-        *(engines.vorbis, engines.huge, unreal.iostore, unreal.bink, browse.browse),
+        *(engines.vorbis, engines.huge, unreal.iostore, unreal.bink, shelved.solid, browse.browse),
     )
 }
 

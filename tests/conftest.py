@@ -8,6 +8,10 @@ from hypothesis import settings
 # The user's own cache is left alone. A test of the scan index switches that on for itself.
 os.environ["CARVER_NO_INDEX"] = "1"
 os.environ["CARVER_VGMSTREAM"] = "off"  # its tests use a stand-in
+_ON_PATH = shutil.which("7zz") or shutil.which("7z") or "off"
+# It is noted in a variable of its own, since pytest's workers inherit the next line.
+_SEVEN_ZIP = os.environ.setdefault("CARVER_TESTS_7ZIP", os.environ.get("CARVER_7ZIP") or _ON_PATH)
+os.environ["CARVER_7ZIP"] = "off"  # a test that wants it asks for `seven_zip`
 os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
 pytest.register_assert_rewrite("tests.support")
@@ -20,6 +24,14 @@ def install(tmp_path):
     from tests.support import Install
 
     return Install(tmp_path)
+
+
+@pytest.fixture
+def seven_zip(monkeypatch):
+    if _SEVEN_ZIP == "off":
+        pytest.skip("not installed: 7-Zip")
+    monkeypatch.setenv("CARVER_7ZIP", _SEVEN_ZIP)
+    return _SEVEN_ZIP
 
 
 @pytest.fixture(scope="module")

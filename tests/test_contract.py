@@ -36,10 +36,16 @@ WITHOUT_FIELDS |= {
     "godot_text",
 }
 # The later fields of these lie in joined chunks, in sectors, in packed data or in another file.
-SCATTERED = ("hnm", "raw_cd", "sndd_ps2", "cpk")
+SCATTERED = ("hnm", "raw_cd", "sndd_ps2", "cpk", "inno")
 # These hold one file, which keeps its own format, or only name sounds that lie elsewhere.
 SHELLS = ("fuz", "unreal_sound", "unity_assets", "gamemaker", "acb", "unity_textures")
 SHELLS += ("godot_text", "rpg_maker", "unreal_zen")
+
+
+@pytest.fixture(autouse=True)
+def _with_helper(request, identifier):
+    if identifier in ("7z", "rar", "cab"):
+        request.getfixturevalue("seven_zip")
 
 
 def scanned(install, identifier, first=None):

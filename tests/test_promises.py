@@ -22,7 +22,7 @@ def manifest(install):
 
 
 def test_the_public_surface(install):
-    install.extract({**outputs_in(EXAMPLE), "a.7z": b"7z\xbc\xaf'\x1c"})
+    install.extract({**outputs_in(EXAMPLE), "a.cab": b"ISc("})
     carver.unpack(install.path, install.out)
     pinned, now = set((V1 / "surface.txt").read_text().splitlines()), surface(manifest(install))
     assert sorted(pinned - now) == [], "this breaks programs written for a release"

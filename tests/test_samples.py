@@ -141,17 +141,6 @@ def test_a_cut_sample_gives_the_same_sounds_or_is_reported(tmp_path, name):
     assert silent == []
 
 
-@needs("ffmpeg", "sox")
-def test_the_bent_files_score():
-    score, program = scorer(), Path(sysconfig.get_path("scripts"), "carver")
-    folder = SAMPLES / "bent"
-    counts, faults = score.score(folder, score.table(folder / "expected.tsv"), program)
-    # The Switch's codecs and ZIP's rarer methods get a notice.
-    unread = ("switch-fuz/", "mcadpcm/", "map-lzma-zip/", " zip/")
-    assert [fault for fault in faults if not any(each in fault for each in unread)] == []
-    assert counts["unity"]["named"] == 8
-
-
 @needs("ffmpeg", "sox", "apt-get", "dpkg-deb")
 @pytest.mark.skipif(not os.environ.get("CI"), reason="downloads five of Debian's games; set CI=1")
 def test_the_archives_without_a_parser_score(tmp_path):
@@ -189,8 +178,12 @@ def faults_of(name):
 
 
 @needs("ffmpeg", "sox")
-@pytest.mark.parametrize("name", ["media", "modern"])
-def test_a_set_scores_in_full_without_exceptions(name):
+@pytest.mark.parametrize(
+    "name", ["media", "modern", "packages", "bent", "consoles", "consoles-cut"]
+)
+def test_a_set_scores_in_full_without_exceptions(name, request):
+    if name in ("packages", "bent"):
+        request.getfixturevalue("seven_zip")
     assert faults_of(name) == []
 
 

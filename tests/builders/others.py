@@ -43,15 +43,12 @@ def bmp(pixels):
     )
 
 
-_NAMES = {"mcadpcm": "a.mcadpcm"}
+_NAMES = {"mcadpcm": "a.mcadpcm", "msi": "a.msi"}
 NAMED_ONLY = {
-    "7z": b"7z\xbc\xaf\x27\x1c",
-    "rar": b"Rar!\x1a\7",
-    "cab": b"MSCF\0\0\0\0",
+    "msi": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
+    "nsis": b"\xef\xbe\xad\xdeNullsoftInst",
+    "mpq": b"MPQ\x1a\x20" + bytes(9),
     "installshield": b"ISc(",
-    "inno": b"idska32\x1a",
-    "chd": b"MComprHD",
-    "udf": bytes(32769) + b"BEA01",
     "rgssad": b"RGSSAD\0\1",
     "godot_encrypted": b"GDEC",
     "nintendo": b"FSTM\xfe\xff",

@@ -65,7 +65,7 @@ def test_extract_says_what_it_did(tmp_path):
     ("files", "code", "message"),
     [
         ({}, 0, "Found no sounds"),
-        ({"a.7z": b"7z\xbc\xaf'\x1c"}, 0, "notice: "),
+        ({"a.cab": b"ISc("}, 0, "notice: "),
         ({"blob": b"x" + sounds.wss(noise(99))}, 0, "1 warning"),
         ({"a.apc": APC[:99], "b.apc": APC}, 1, "a.apc: a is cut short"),
     ],

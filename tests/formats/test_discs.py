@@ -82,11 +82,6 @@ def test_a_cut_zip_gives_what_it_has(install):
     assert "directory is damaged" in messages(result)
 
 
-def test_another_zip_method_gets_a_notice(install):
-    result = install.scan({"a.zip": archives.zip_of({"a.apc": APC}, zipfile.ZIP_BZIP2)})
-    assert result.ok and "1 member left out" in messages(result, "notice")
-
-
 @needs("genisoimage")
 def test_rock_ridge_continuations_and_relocated_folders(install, tmp_path):
     path = "/".join(["d" + str(n) for n in range(10)] + ["n" * 220 + ".apc"])

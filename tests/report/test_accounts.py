@@ -16,7 +16,7 @@ def game(install):
         {
             "a.pbo": archives.pbo({"sky.paa": noise(2 * MIB), "a.wss": sounds.wss(noise(74))}, {}),
             "b.bnk": banks.bnk({1: banks.wem(noise(64))}),
-            "c.7z": others.NAMED_ONLY["7z"] + noise(94),
+            "c.7z": others.NAMED_ONLY["mpq"] + noise(94),
             "packed.dat": noise(4 * MIB),
             "plain.dat": bytes(byte & 0x8F for byte in noise(1024)) * 3072,
             "padding.dat": bytes(2 * MIB),
@@ -36,7 +36,7 @@ def test_kinds_engines_hints_and_what_was_not_opened(game):
     assert figures["engines"] == ["Wwise"]
     assert [row["hint"] for row in figures["unexplained"]] == ["compressed", "plain", "padding"]
     assert [(row["count"], row["reason"][:12]) for row in figures["not_opened"]] == [
-        (1, "a 7z archive")
+        (1, "an MPQ archive")
     ]
 
 

@@ -46,7 +46,7 @@ def test_the_last_lines_name_what_is_left(install, command):
     [
         ({"a.xyz": noise(MIB - 1)}, 0),
         ({"a.xyz": noise(MIB)}, 1),
-        ({"a.7z": others.NAMED_ONLY["7z"]}, 1),
+        ({"a.7z": others.NAMED_ONLY["mpq"]}, 1),
     ],
 )
 def test_strict(install, files, code):
@@ -109,7 +109,7 @@ def test_the_bare_command_fits_one_screen(install):
     )
     install.add(
         {f"{n}.apc": APC[:99] for n in range(9)}
-        | {"a.7z": others.NAMED_ONLY["7z"], "b.rar": others.NAMED_ONLY["rar"]}
+        | {"a.7z": others.NAMED_ONLY["mpq"], "b.rar": others.NAMED_ONLY["nsis"]}
     )
     run = cli("game", cwd=install.path.parent)
     lines = (run.stdout + run.stderr).splitlines()

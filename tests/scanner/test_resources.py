@@ -17,7 +17,7 @@ KINDS = {
     "config.cpp": (b"class A {};\n", "text", "cpp"),
     "font": (others.specimens()["ttf"]["a.ttf"], "font", "ttf"),
     "game": (b"\x7fELF" + bytes(99), "program", "elf"),
-    "closed": (others.NAMED_ONLY["7z"] + bytes(99), "archive", "7z"),
+    "closed": (others.NAMED_ONLY["mpq"] + bytes(99), "archive", "mpq"),
     "texture.paa": (noise(99), "image", "paa"),
     "unknown": (noise(99), "other", None),
 }
@@ -58,14 +58,10 @@ def test_the_json_document(install):
 @pytest.mark.parametrize(
     ("kind", "step"),
     {
-        "7z": "7-Zip",
-        "cab": "cabextract",
         "installshield": "unshield",
-        "inno": "innoextract",
-        "chd": "chdman",
-        "udf": "mount it",
+        "nsis": "7z x",
+        "mpq": "smpq",
         "nintendo": "vgmstream",
-        "iostore": "retoc",
     }.items(),
 )
 def test_a_closed_member_gets_a_notice_with_the_next_step(install, kind, step):
