@@ -42,6 +42,11 @@ class Decoder:
         """The frames that `data` holds, as an array of shape (frames, channels)."""
         raise NotImplementedError
 
+    def decode_frames(self, data: bytes, frames: int) -> Samples:
+        """The first frames of a block, whose padding must not reach the decoder's history."""
+        data = data[: stream_size(self.encoding, frames)]
+        return self.decode(data + bytes(-len(data) % unit_size(self.encoding)))[:frames]
+
     @cached_property
     def _history(self) -> Any:
         """Two values a channel, which a kernel carries from piece to piece."""
@@ -128,6 +133,14 @@ CODECS: dict[str, Codec] = {
     "adpcm_fmod": _packets("fadpcm", 140, 256),
     "adpcm_platinum": _blocks_of_one("ptadpcm", 5, lambda size: 2 + (size - 5) * 2),
     "adpcm_thp": _packets("dsp", 8, 14)._replace(stands_alone=False),
+    "adpcm_afc": _packets("afc", 9, 16)._replace(stands_alone=False),
+    "adpcm_ea": _packets("ea_xa", 15, 28)._replace(stands_alone=False, most_channels=2),
+    # In the last of these, a frame of plain samples takes 61 bytes rather than 15.
+    **{
+        f"adpcm_ea_{name}": _packets("ea_xa", 15, 28)._replace(stands_alone=False)
+        for name in ("maxis_xa", "r1", "r3")
+    },
+    "adpcm_ea_xas": _packets("ea_xa", 76, 128)._replace(stands_alone=False),
     "adpcm_adx": _packets("adx", 18, 32)._replace(stands_alone=False),
     "adpcm_xa": Codec("xa", lambda *_: XA_GROUP, lambda c, size: size // XA_GROUP * 224 // c, 2),
     "adpcm_xa8": Codec("xa", lambda *_: XA_GROUP, lambda c, size: size // XA_GROUP * 112 // c, 2),
@@ -180,6 +193,12 @@ def frame_count(encoding: Encoding, size: int) -> int:
 def stream_frames(encoding: Encoding, size: int) -> int:
     """The frames in a whole stream of `size` bytes."""
     return frame_count(encoding, max(size - CODECS[encoding.codec].lead, 0))
+
+
+def stream_size(encoding: Encoding, frames: int) -> int:
+    """The bytes of the whole units that hold so many frames."""
+    unit = unit_size(encoding)
+    return -(-frames // frame_count(encoding, unit)) * unit
 
 
 _decoders: dict[str, type[Decoder]] = {}

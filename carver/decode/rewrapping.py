@@ -63,6 +63,7 @@ class OpusPackets(Rewrap):
     framing: Framing
     family: int = 0
     sizes: View | None = None  # a table of them, where the packets have no framing
+    mapping: bytes = b""  # the streams, the stereo ones and each channel's, if not the usual
     extension: str = field(default=".opus", kw_only=True)
 
     def load(self) -> None:
@@ -80,7 +81,9 @@ class OpusPackets(Rewrap):
         first = struct.pack(
             "<8sBBHI2xB", b"OpusHead", 1, channels, self.pre_skip, OPUS_RATE, family
         )
-        if family == 1:
+        if family and self.mapping:
+            first += self.mapping
+        elif family == 1:
             pairs, order = _OPUS_LAYOUTS.get(channels, (channels - 1, "01"[:channels]))
             first += bytes([channels - pairs, pairs, *map(int, order)])
         elif family:

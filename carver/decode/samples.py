@@ -10,6 +10,7 @@ from carver.decode.backends import Backend, backends_for
 from carver.errors import DecodeError, UsageError
 from carver.model import Samples
 from carver.parsing.audio import Audio
+from carver.parsing.blockwise import Blockwise
 from carver.problems import Code
 from carver.sources.files import close_files
 from carver.sources.view import CHUNK_SIZE
@@ -80,6 +81,9 @@ class Decoding:
         if audio.layers:
             yield from _side_by_side([iter(Decoding(layer)) for layer in audio.layers])
             return
+        if isinstance(audio.rewrap, Blockwise):
+            yield from self._by_blocks(audio.rewrap)
+            return
         if needs_library(audio):
             yield from isolated(_by_library, audio, self._wide)
             return
@@ -96,6 +100,14 @@ class Decoding:
             self.damaged_blocks = decoder.damaged_blocks
             if len(samples):
                 yield samples
+
+    def _by_blocks(self, layout: Blockwise) -> Iterator[Samples]:
+        from carver.decode.blocks import BlockDecoding
+
+        decoding = BlockDecoding(self._audio, layout)
+        for samples in decoding:
+            self.damaged_blocks = decoding.damaged_blocks
+            yield samples
 
 
 def is_counted(audio: Audio) -> bool:

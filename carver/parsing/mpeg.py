@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from carver.model import Encoding
+from carver.model import Encoding, Tags
+from carver.parsing.audio import loop_tags
 from carver.sources.view import View
 
 DECODER_DELAY = 529
@@ -157,3 +158,13 @@ def info_frame(header: bytes, count: int, delay: int, padding: int) -> bytes:
     xing = b"Xing\0\0\0\1" + count.to_bytes(4, "big") + b"LAME3.100".ljust(21, b"\0")
     trim = (delay << 12 | padding).to_bytes(3, "big")
     return (header + bytes(made.side_info) + xing + trim).ljust(made.size, b"\0")
+
+
+def loop_of_bytes(body: View, start: int, end: int) -> Tags:
+    """A loop that is given in bytes of a stream with a constant bit rate."""
+    first = frame(body.read(0, 4))
+    if first is None:
+        return {}
+    return loop_tags(
+        first.samples * round(start / first.size), first.samples * round(end / first.size), None
+    )
