@@ -10,6 +10,7 @@ from carver.sources.view import View
 
 XWMA_CODECS = {0x161: "wmav2", 0x162: "wmapro"}
 _MOST = 0xFFFFFFFF
+_ATRAC9_GUID = bytes.fromhex("d242e147ba368d4d88fc61654f8c836c")
 
 
 def header(
@@ -56,16 +57,37 @@ def xma2(body: View, encoding: Encoding, frames: int) -> Audio:
     )
 
 
-def atrac3(body: View, encoding: Encoding, block_size: int) -> Audio:
+def atrac3(body: View, encoding: Encoding, block_size: int, delay: int) -> Audio:
     """`block_size` is for one channel. Stereo at the smallest size is joint stereo."""
     channels, rate = encoding.channels, encoding.sample_rate
-    frames = body.size // (block_size * channels) * 1024
+    frames = max(body.size // (block_size * max(channels, 1)) * 1024 - delay, 0)
     _check(encoding, frames)
     is_joint = channels == 2 and block_size == 0x60
     extra = struct.pack("<HHIHHHH", 14, 1, 2048 * channels, is_joint, is_joint, 1, 0)
     fields = (0x270, channels, rate, block_size * channels * rate // 1024, block_size * channels, 0)
     made = header(b"WAVE", fields, body.size, extra)
-    return Audio(body, None, encoding._replace(codec="atrac3"), frames, ".at3", header=made)
+    encoding = encoding._replace(codec="atrac3", irregular=True, container="wav", skip=delay)
+    return Audio(body, chain(made, body), encoding, frames, ".at3", header=made)
+
+
+def atrac9(body: View, encoding: Encoding, config: bytes, frames: int, delay: int) -> Audio | None:
+    """`config` is the codec's own four bytes of settings. None if they are not usable."""
+    if len(config) != 4 or config[0] != 0xFE:
+        return None
+    word, channels, rate = int.from_bytes(config), encoding.channels, encoding.sample_rate
+    if (1, 2, 2, 6, 8, 4, 0, 0)[word >> 17 & 7] != channels:
+        return None
+    in_block = 1 << (word >> 3 & 3)
+    block_size = ((word >> 5 & 0x7FF) + 1) * in_block
+    block_frames = (64, 64, 128, 128, 128, 256, 256, 256)[word >> 20 & 7] * in_block
+    frames = max(min(frames, body.size // block_size * block_frames - delay), 0)
+    _check(encoding, frames)
+    extra = struct.pack("<HHI16sI4s4x", 34, block_frames, 0, _ATRAC9_GUID, 1, config)
+    fields = (0xFFFE, channels, rate, block_size * rate // block_frames, block_size, 0)
+    fact = struct.pack("<4s4I", b"fact", 12, frames, delay, delay)
+    made = header(b"WAVE", fields, body.size, extra, fact)
+    encoding = encoding._replace(codec="atrac9", irregular=True, container="wav", skip=delay)
+    return Audio(body, chain(made, body), encoding, frames, ".at9", header=made)
 
 
 def _check(encoding: Encoding, frames: int) -> None:

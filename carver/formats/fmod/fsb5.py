@@ -12,6 +12,7 @@ from construct import Bytes, Int32ul, Int64ul
 from carver.decode.rewrapping import OPUS_RATE, OpusPackets, VorbisPackets
 from carver.formats.fmod import streams, vorbis_setups
 from carver.model import Encoding
+from carver.parsing import wave_headers
 from carver.parsing.audio import Audio, loop_tags, undecodable
 from carver.parsing.checks import Rejected, require, require_count, require_rate
 from carver.parsing.context import Context
@@ -48,7 +49,7 @@ _CODECS = (
     *("adpcm_ima_xbox", "adpcm_psx", "hevag", "xma2", "mp3", "celt", "atrac9", "xwma", "vorbis"),
     *("adpcm_fmod", "opus"),
 )
-_CHANNELS, _RATE, _LOOP, _DSP, _VORBIS, _LAYERS = 1, 2, 3, 7, 11, 14
+_CHANNELS, _RATE, _LOOP, _DSP, _ATRAC9, _VORBIS, _LAYERS = 1, 2, 3, 7, 9, 11, 14
 _OFFSET_BITS = (1 << 27) - 1 << 7
 _FRAMING = (2, 2, False, True)
 _BLOCKS = 0xB8  # 256 and 2,048 frames, at every rate
@@ -162,6 +163,8 @@ def _audio(data: View, sample: _Sample, codec: str, flags: int) -> Audio:
         require(1 <= channels <= 32, f"it declares {channels} channels")
         audio = Audio(data, data, Encoding(codec, channels, rate), frames, "")
         audio = _vorbis(audio, sample) if codec == "vorbis" else _opus(audio)
+    elif codec == "atrac9" and (made := _atrac9(data, sample, Encoding(codec, channels, rate))):
+        audio = made
     else:
         if codec == "adpcm_ima_xbox" and channels > 2:
             codec = "adpcm_ima_fsb"
@@ -175,6 +178,14 @@ def _audio(data: View, sample: _Sample, codec: str, flags: int) -> Audio:
         if start or last + 1152 < frames:  # the tools write a loop over all of it by default
             audio = audio._replace(tags=loop_tags(start, last + 1, audio.frames))
     return audio
+
+
+def _atrac9(data: View, sample: _Sample, encoding: Encoding) -> Audio | None:
+    """None for a sound of several streams, which has a group of settings for each."""
+    config = sample.chunks.get(_ATRAC9, b"")
+    if not config.startswith(b"\xfe"):  # newer banks put a frame size first
+        config = config[4:]
+    return wave_headers.atrac9(data, encoding, config, sample.packed >> 34, 0)
 
 
 def _vorbis(audio: Audio, sample: _Sample) -> Audio:

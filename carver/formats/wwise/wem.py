@@ -22,7 +22,8 @@ from carver.sources.view import View
 _VORBIS, _DSP, _PLATINUM, _EXTENSIBLE, _XMA2 = 0xFFFF, 0xFFF0, 0x8311, 0xFFFE, 0x166
 _OPUS_SWITCH, _OPUS_OGG, _OPUS = 0x3039, 0x3040, 0x3041
 _OLD_XMA2 = 0x165  # elsewhere this tag is XMA1, which Wwise never had
-_UNDECODED = {0xAAC0: "aac", 0xFFFB: "hevag", 0xFFFC: "atrac9", _OLD_XMA2: "xma2"}
+_ATRAC9 = 0xFFFC
+_UNDECODED = {0xAAC0: "aac", 0xFFFB: "hevag", _ATRAC9: "atrac9", _OLD_XMA2: "xma2"}
 _OWN_FIELDS_AT = 0x18  # in the fmt chunk
 _LARGEST_PLANAR = 0x30000
 
@@ -39,6 +40,12 @@ SWITCH_OPUS = Layout(
     "frames" / Int32ul * "samples a channel, at the stated rate",
     "sizes" / Bytes(8) * "ignored",
     "seek_size" / Int32ul * "bytes before the packets",
+)
+ATRAC9 = Layout(
+    "Wwise ATRAC9 format",
+    "config" / Bytes(4) * "the codec's own settings",
+    "frames" / Int32ul * "samples a channel",
+    "delay" / Int16ul * "frames to drop at the start",
 )
 XMA2_CHUNK = Layout(
     "XMA2 chunk",
@@ -157,11 +164,20 @@ def _by_library(audio: Audio, wave: riff.Wave) -> Audio:
         encoding = encoding._replace(block_size=wave.fields.block_align)
         frames = size // (2 * encoding.channels)
         made = wave_headers.xwma(wave.body, tag, encoding, wave.fields.byte_rate, frames)
+    elif tag == _ATRAC9 and (decodable := _atrac9(wave, encoding)):
+        made = decodable
     elif tag in _UNDECODED:
         return lacking_codec(audio._replace(encoding=encoding._replace(codec=_UNDECODED[tag])))
     else:
         raise Rejected("its codec is none of Wwise's own")
     return audio._replace(payload=made.payload, encoding=made.encoding, frames=made.frames)
+
+
+def _atrac9(wave: riff.Wave, encoding: Encoding) -> Audio | None:
+    if wave.format.size < _OWN_FIELDS_AT + ATRAC9.size:
+        return None
+    own = ATRAC9.ordered(wave.is_big_endian).read(wave.format, _OWN_FIELDS_AT)
+    return wave_headers.atrac9(wave.body, encoding, own.config, own.frames, own.delay)
 
 
 def _old_xma2(chunk: View, body: View) -> Audio:

@@ -24,6 +24,7 @@ _PACKET_SIZES = (
     *(1536, 1485, 1008, 2731, 4096, 6827, 5462, 1280),
 )
 _ATRAC3_BLOCKS = (0x60, 0x98, 0xC0)
+_ATRAC3_DELAY = 1024  # the bank does not state it, so this is the value that vgmstream assumes
 _ASF = b"\x30\x26\xb2\x75"
 
 
@@ -86,7 +87,7 @@ def describe(body: View, wave: Wave, number: int, bank: Bank) -> Audio:
     if encoding.codec == "xma1":
         return lacking_codec(Audio(body, None, encoding, frames or None, ".xma"))
     if encoding.codec == "xma2" and bank.is_techland and format.align in _ATRAC3_BLOCKS:
-        return lacking_codec(wave_headers.atrac3(body, encoding, format.align))
+        return wave_headers.atrac3(body, encoding, format.align, _ATRAC3_DELAY)
     if encoding.codec == "xma2" and _is_switch_dsp(body, encoding):
         audio = trimmed(_switch_dsp(body, encoding), frames)
     elif encoding.codec == "xma2":
