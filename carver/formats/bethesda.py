@@ -22,7 +22,6 @@ from carver.parsing.results import (
     in_one_block,
     members,
     named_entry,
-    no_decoder,
     silent,
     streamed,
     unknown_version,
@@ -88,6 +87,7 @@ _FOLDER_NAMES, _FILE_NAMES, _COMPRESSED, _NAMES_BEFORE_DATA, _XBOX = 1, 2, 4, 0x
 _HOLDS = {b".dds": "image", b".nif": "other", b".btr": "other", b".bto": "other", b".tri": "other"}
 _UNKNOWN = unknown_version("a Bethesda archive", "try BSArch")
 _BA2_RECORDS_AT = {1: 24, 2: 32, 3: 36, 7: 24, 8: 24}
+_SWITCH_HEADER_SIZE = 20
 _SWITCH_OPUS = b"\x0a\x8d\xd5\xff"
 
 
@@ -192,8 +192,8 @@ def _ba2(data: View, header: Any, records_at: int, context: Context) -> Members:
 def fuz(data: View, context: Context) -> Members | Opaque:
     start = FUZ.size + FUZ.read(data).lip_size
     require(start <= data.size, "it ends inside its lip movements")
-    if _SWITCH_OPUS in data.read(start, 12):
-        return no_decoder(data.size, "speech from a Switch edition, in Nintendo's Opus")
+    if (at := data.read(start, 12).find(_SWITCH_OPUS)) >= 0:
+        start += at + _SWITCH_HEADER_SIZE  # Nintendo's Opus follows
     return content(data.part(start), data.size) if start < data.size else silent(data.size)
 
 
