@@ -1,0 +1,1 @@
+"""Electronic Arts' streams, banks and archives, on PC and on consoles."""
