@@ -1,7 +1,8 @@
 """Game files that have no magic to be told by, or whose table keeps them from being read."""
 
 _KINDS = {
-    "image": "tga pcx paa pac dds ress tim vtf stex ctex ktx png jpg ico icns cur xcf",
+    "image": "tga pcx paa pac dds ress tim vtf stex ctex ktx png jpg ico icns cur xcf"
+    " tpl fsh qfs bti bntx bflim gtx gim",
     "audio": "wem vb sep resource",
     "text": "txt",
     "program": "pyc class pdb dylib",
@@ -19,9 +20,9 @@ def kind_of(extension: str) -> tuple[str, str | None]:
 
 # These nearly always mean game audio, in a format that vgmstream reads.
 _VGMSTREAM = (
-    "ahx akb at3 at9 awc baf bao bcstm bfstm bgw bnsf brstm bwav csmp genh hps hwas idsp isb"
-    " isd jstm kns ktac ktsl2asbin ktss logg lopus lwav mab mib mta2 naac nop nps npsf nsopus"
+    "ahx akb awc baf bao bgw bnsf csmp genh hwas idsp isb"
+    " isd jstm kns ktac ktsl2asbin ktss logg lwav mab mib mta2 naac nop nps npsf nsopus"
     " nub nus3audio nus3bank nwa rak rwsd s14 sab sb0 sb1 sb2 sb3 sb4 sb5 sb6 sb7 sgb sgd sm0"
-    " sngw snu spsd ss2 sxd sxd2 vas vgs vig wavm xa30 xen xma xss xwav xwc xwv ydsp zsd zsm zss"
+    " sngw snu spsd sxd sxd2 vas vgs vig wavm xa30 xen xma xss xwav xwc xwv ydsp zsd zsm zss"
 )
 FOR_VGMSTREAM = frozenset(f".{each}" for each in _VGMSTREAM.split())

@@ -10,7 +10,7 @@ from construct import Bytes, Int8ub, Int32ub, Int32ul
 
 from carver.codecs.catalog import PSX_FRAME, PSX_SAMPLES, stream_frames
 from carver.model import Encoding
-from carver.parsing import psx_frames
+from carver.parsing import blockwise, psx_frames
 from carver.parsing.audio import Audio, after_header, trimmed
 from carver.parsing.checks import RATES, require, require_rate
 from carver.parsing.context import Context
@@ -22,7 +22,7 @@ from carver.sources.view import View
 
 HEADER = Layout(
     "VAG header",
-    "magic" / Bytes(4) * "VAGp; VAGi and pGAV may be interleaved",
+    "magic" / Bytes(4) * "VAGp; VAGi, VAG2 and pGAV may be interleaved",
     "version" / Int32ub * "of the encoder",
     "interleave" / Int32ub * "VAGi only, and little-endian",
     "size" / Int32ub * "bytes of audio; in VAGi, of one channel",
@@ -33,9 +33,10 @@ HEADER = Layout(
     "name" / Bytes(16) * "padded with NULs",
 )
 _INTERLEAVED_AT = 2048
+_VAG2_AUDIO_AT, _VAG2_INTERLEAVE = 64, 2048
 _NO_SIZE = "The header's size is 0, so the sound is taken to end at its end flag."
 _HEVAG = (0x00020001, 0x00030000)
-_SECOND_HEADERS = (0x800, 0x1000, 0x6000)  # where stereo variants repeat the header
+_SECOND_HEADERS = (0x800, 0x1000, 0x2000, 0x6000)  # where stereo variants repeat the header
 
 
 @reader()
@@ -47,7 +48,12 @@ def parse(data: View, context: Context) -> Audio | Opaque:
     require_rate(header.rate)
     if header.magic == b"VAGi":
         return _interleaved(data, header, context)
-    if variant := _variant(header, data):
+    if header.magic == b"VAG2":
+        encoding = Encoding("adpcm_psx", 2, header.rate, _VAG2_INTERLEAVE)
+        return after_header(data, _VAG2_AUDIO_AT, 2 * header.size, encoding, context, ".vag")
+    if interleave := _second_header(header, data):
+        return _with_two_headers(data, header, interleave, context)
+    if variant := _variant(header):
         require(header.size >= PSX_FRAME, "it declares no audio")
         span = HEADER.size + header.size
         return no_decoder(span if span <= data.size else HEADER.size, variant)
@@ -102,12 +108,29 @@ def _interleaved(data: View, header: Any, context: Context) -> Audio:
     return trimmed(audio, header.size // PSX_FRAME * PSX_SAMPLES)
 
 
-def _variant(header: Any, data: View) -> str | None:
-    if header.magic != b"VAGp":
-        return f"an interleaved VAG variant ({header.magic.decode('latin-1')})"
-    if header.version in _HEVAG:
+def _second_header(header: Any, data: View) -> int:
+    """Where a stereo variant repeats its header, which is also its interleave. Otherwise 0."""
+    first = data.read(0, 20)
+    return next(
+        (at for at in _SECOND_HEADERS if at < header.size and data.read(at, 20) == first), 0
+    )
+
+
+def _with_two_headers(data: View, header: Any, interleave: int, context: Context) -> Audio:
+    size = header.size // 2 if header.magic == b"pGAV" else header.size
+    encoding, stored = Encoding("adpcm_psx", 2, header.rate), HEADER.size + size
+    padded = stored + -stored % interleave
+    if data.size != 2 * stored:  # otherwise the last turn is short
+        stored = padded
+    turns = blockwise.Turns(interleave, stored, HEADER.size)
+    frames = size // PSX_FRAME * PSX_SAMPLES
+    audio = blockwise.in_turns(data.part(0, 2 * stored), 0, turns, encoding, frames)
+    return audio._replace(extension=".vag", name=context.text(header.name).strip() or None)
+
+
+def _variant(header: Any) -> str | None:
+    if header.magic == b"VAGp" and header.version in _HEVAG:
         return "a VAG variant with the HEVAG codec"
-    repeats = (at for at in _SECOND_HEADERS if at + PSX_FRAME < header.size)
-    if header.channels == 2 or any(data.read(at, 20) == data.read(0, 20) for at in repeats):
-        return "an interleaved stereo VAG"
+    if header.magic == b"VAGp" and header.channels == 2:
+        return "a stereo VAG whose interleave is not stated"
     return None
