@@ -43,7 +43,7 @@ def bmp(pixels):
     )
 
 
-_NAMES = {"mcadpcm": "a.mcadpcm", "msi": "a.msi"}
+_NAMES = {"msi": "a.msi"}
 NAMED_ONLY = {
     "msi": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
     "nsis": b"\xef\xbe\xad\xdeNullsoftInst",
@@ -51,9 +51,11 @@ NAMED_ONLY = {
     "installshield": b"ISc(",
     "rgssad": b"RGSSAD\0\1",
     "godot_encrypted": b"GDEC",
-    "nintendo": b"FSTM\xfe\xff",
+    "nintendo": b"FSAR\xfe\xff",
     "mo3": b"MO3\5",
-    "mcadpcm": b"",
+    "console_encrypted": b"\x7fPKG",
+    "dolphin_image": b"RVZ\1",
+    "switch_romfs": struct.pack("<Q64xQ", 0x50, 0x200),
     "movie": b"PSMF0015",
 }
 

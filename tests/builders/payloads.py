@@ -117,3 +117,20 @@ def speech(frames, seed=0, codec="pcm_u8", channels=1):
     if "16" in codec:
         return samples.astype("<i2" if codec.endswith("le") else ">i2").tobytes()
     return ((samples // 256).astype(int) + (128 if codec == "pcm_u8" else 0)).astype("u1").tobytes()
+
+
+def coded_frames(count, size, heads, seed=0):
+    """ADPCM frames of `size` bytes, each of which begins with one of `heads`."""
+    data = bytearray(noise(count * size, seed))
+    data[::size] = bytes(heads[byte % len(heads)] for byte in data[::size])
+    return bytes(data)
+
+
+def padded(data, unit):
+    return data + bytes(-len(data) % unit)
+
+
+def in_turns(channels, size):
+    return b"".join(
+        each[at : at + size] for at in range(0, len(channels[0]), size) for each in channels
+    )
