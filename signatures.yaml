@@ -191,14 +191,14 @@ signatures:
     parser: sony.vag
     revision: 1
     magic: VAG
-    followed_by: '[pi].{12}\x00[\x00-\x05]'
+    followed_by: '[pi2].{12}\x00[\x00-\x05]'
     also:
       - {magic: pGAV, followed_by: '.{12}(\x00[\x00-\x05]|..[\x00-\x05]\x00)'}
     extensions: [.vag]
-    checked_on: One real VAGi, and synthetic files. FFmpeg agrees within the rounding of its decoder.
+    checked_on: One real VAGi. The other variants are synthetic, and vgmstream agrees.
     departures:
       - Decoding stops at the first end flag, unless that only ends a chunk of a stream.
-      - pGAV, stereo VAGp and HEVAG files get a notice.
+      - HEVAG gets a notice, and so does a stereo VAGp that does not show its interleave.
 
   - id: psx
     description: Headerless PlayStation ADPCM
@@ -240,6 +240,446 @@ signatures:
     checked_on: Synthetic files only.
     departures:
       - No rate is stored, so 22,050 Hz is assumed. vgmstream plays middle C instead, which suits effects but not instruments.
+
+  - id: sshd
+    description: The PlayStation 2's SShd stream
+    parser: sony.streams:sshd
+    magic: SShd
+    followed_by: '.{28}SSbd'
+    extensions: [.ads, .ss2]
+    checked_on: Synthetic files, on which vgmstream agrees.
+    departures:
+      - Loop points are not read, since each studio gave them a unit of its own.
+
+  - id: hd_bd
+    description: The PlayStation 2's bank, split or joined
+    kind: index
+    parser: sony.hd_bd
+    companions: [.bd]
+    magic: IECSsreV
+    followed_by: '.{8}IECSdaeH'
+    extensions: [.hd, .hbd]
+    checked_on: Synthetic files, on which vgmstream agrees.
+
+  - id: msf
+    description: The PlayStation 3's MSF stream
+    parser: sony.streams:msf
+    magic: MSF
+    followed_by: '[\x01\x0205C]\x00\x00\x00[\x00-\x07]\x00\x00\x00[\x01-\x08]'
+    extensions: [.msf]
+    checked_on: Synthetic files, on which vgmstream agrees.
+
+  - id: pbp
+    description: PSP package
+    kind: archive
+    parser: sony.packages:pbp
+    hex: 00 50 42 50
+    where: start
+    extensions: [.pbp]
+    checked_on: Synthetic files only.
+    departures:
+      - An encrypted or packed disc image in it gets a notice.
+
+  - id: cso
+    description: Compressed PSP disc image
+    kind: archive
+    parser: sony.cso
+    magic: CISO
+    where: start
+    also:
+      - {magic: ZISO, where: start}
+    extensions: [.cso, .zso]
+    checked_on: Synthetic files only.
+
+  - id: psarc
+    description: PlayStation archive
+    kind: archive
+    parser: sony.packages:psarc
+    hex: 50 53 41 52 00 01
+    where: start
+    extensions: [.psarc]
+    checked_on: Synthetic files only.
+    departures:
+      - One whose table is encrypted gets a notice.
+
+  # ---- Nintendo ----
+
+  - id: brstm
+    description: The Wii's stream
+    parser: nintendo.streams:brstm
+    magic: RSTM
+    followed_by: '(\xfe\xff|\xff\xfe).{6}\x00'
+    extensions: [.brstm]
+    checked_on: Two real files and one that is cut. PCM and version 0.1 are synthetic, and vgmstream agrees.
+    departures:
+      - All tracks come out as the channels of one sound, in their stored order.
+      - A little-endian file is read too, which vgmstream and FFmpeg refuse.
+
+  - id: bfstm
+    description: The stream of the 3DS, the Wii U and the Switch
+    parser: nintendo.streams:bfstm
+    magic: FSTM
+    followed_by: '(\xfe\xff|\xff\xfe)'
+    also:
+      - {magic: CSTM, followed_by: '(\xfe\xff|\xff\xfe)'}
+      - {magic: FSTP, followed_by: '(\xfe\xff|\xff\xfe)', where: start}
+      - {magic: CSTP, followed_by: '(\xfe\xff|\xff\xfe)', where: start}
+    extensions: [.bfstm, .bcstm, .bfstp, .bcstp]
+    checked_on: Two real files.
+    departures:
+      - A prefetch file holds only the start of a stream, and gives no sound.
+      - Camelot's own IMA gets a notice.
+
+  - id: brwav
+    description: The Wii's wave, and BNS, a disc's jingle
+    parser: nintendo.waves:brwav
+    magic: RWAV
+    followed_by: '(\xfe\xff|\xff\xfe)'
+    also:
+      - {hex: 42 4E 53 20 FE FF, followed_by: '\x01'}
+    extensions: [.brwav, .bns]
+    checked_on: One real BNS. BRWAV is synthetic, and vgmstream agrees.
+
+  - id: bfwav
+    description: The wave of the 3DS, the Wii U and the Switch
+    parser: nintendo.waves:bfwav
+    magic: FWAV
+    followed_by: '(\xfe\xff|\xff\xfe)'
+    also:
+      - {magic: CWAV, followed_by: '(\xfe\xff|\xff\xfe)'}
+    extensions: [.bfwav, .bcwav]
+    checked_on: Eight real files in all four codecs, and the waves of a real BARS.
+
+  - id: bwav
+    description: The Switch's newer wave
+    parser: nintendo.waves:bwav
+    magic: BWAV
+    followed_by: '(\xfe\xff|\xff\xfe)'
+    extensions: [.bwav]
+    checked_on: Synthetic files, on which vgmstream agrees.
+
+  - id: switch_opus
+    description: The Switch's Opus
+    parser: nintendo.switch_opus
+    magic_optional: true
+    hex: 01 00 00 80 18 00 00 00
+    extensions: [.lopus, .opus]
+    checked_on: Synthetic files, on which vgmstream agrees.
+    departures:
+      - A publisher's own header in front is passed over, and any loop points in it are not read.
+
+  - id: dsp
+    description: The GameCube's DSP file
+    parser: nintendo.dsp
+    hex: 00 00
+    offset: 8
+    followed_by: '[\x13-\xbb].\x00[\x00\x01]\x00\x00.{44}\x00\x00\x00[\x00-\x7f]'
+    where: start
+    extensions: [.dsp]
+    checked_on: Synthetic files, on which vgmstream agrees.
+    departures:
+      - There is no magic, so the header must agree with itself and with the first frame.
+      - Stereo in two files comes out as two sounds. Stereo in one file gets a notice.
+
+  - id: mcadpcm
+    description: Skyrim's sound on the Switch
+    parser: nintendo.dsp:mcadpcm
+    extensions: [.mcadpcm]
+    checked_on: Synthetic files, on which vgmstream agrees.
+
+  - id: ast
+    description: The GameCube's AST stream
+    parser: nintendo.gamecube:ast
+    magic: STRM
+    followed_by: '.{60}BLCK'
+    also:
+      - {magic: MRTS, followed_by: '.{60}KCLB', where: start}
+    extensions: [.ast]
+    checked_on: One real file of AFC that is cut. PCM is synthetic, and vgmstream agrees.
+
+  - id: hps
+    description: HAL's stream
+    parser: nintendo.gamecube:hps
+    hex: 20 48 41 4C 50 53 54 00
+    extensions: [.hps]
+    checked_on: One real file.
+    departures:
+      - The length is that of the blocks. vgmstream goes by the header, and loses the real file's last eighth.
+
+  - id: thp
+    description: The sound of a THP movie
+    parser: nintendo.gamecube:thp
+    holds: video
+    hex: 54 48 50 00 00 01
+    followed_by: '[\x00\x10]\x00'
+    extensions: [.thp]
+    checked_on: Synthetic files, on which vgmstream agrees.
+
+  - id: swav
+    description: The DS's wave
+    parser: nintendo.ds_sounds:swav
+    magic: SWAV
+    followed_by: '\xff\xfe......\x10\x00..DATA'
+    extensions: [.swav]
+    checked_on: Synthetic files, on which vgmstream agrees.
+
+  - id: swar
+    description: The DS's bank of waves
+    kind: index
+    parser: nintendo.ds_sounds:swar
+    magic: SWAR
+    followed_by: '\xff\xfe......\x10\x00..DATA'
+    extensions: [.swar]
+    checked_on: One real bank of 105 IMA waves. PCM is synthetic.
+    departures:
+      - vgmstream drops the first four bytes of a PCM wave, and carver keeps them.
+
+  - id: strm
+    description: The DS's stream
+    parser: nintendo.ds_sounds:strm
+    magic: STRM
+    followed_by: '\xff\xfe......\x10\x00..HEAD'
+    extensions: [.strm]
+    checked_on: Synthetic files, on which vgmstream agrees.
+
+  - id: sseq
+    description: The DS's sequenced music, which is copied
+    parser: nintendo.ds_sounds:sseq
+    magic: SSEQ
+    followed_by: '\xff\xfe......\x10\x00..DATA'
+    extensions: [.sseq]
+    checked_on: Synthetic files, on which ndspy agrees.
+
+  - id: sdat
+    description: The DS's sound archive
+    kind: archive
+    parser: nintendo.sdat
+    hex: 53 44 41 54 FF FE
+    extensions: [.sdat]
+    checked_on: Files that ndspy wrote.
+    departures:
+      - Waves have no names, so they take that of their bank and a number.
+
+  - id: bars
+    description: Named waves of the Wii U and the Switch
+    kind: archive
+    parser: nintendo.bars
+    magic: BARS
+    followed_by: '....(\xfe\xff|\xff\xfe)'
+    extensions: [.bars]
+    checked_on: One real file.
+    departures:
+      - A wave that two names share is written once, under both names joined by `+`.
+
+  - id: gamecube
+    description: GameCube disc
+    kind: archive
+    parser: nintendo.archives:gamecube_disc
+    hex: C2 33 9F 3D
+    offset: 28
+    where: start
+    extensions: [.gcm]
+    checked_on: Synthetic images only. Its table is U8's.
+
+  - id: nds
+    description: DS ROM
+    kind: archive
+    parser: nintendo.roms:ds_rom
+    magic_optional: true
+    hex: 56 CF
+    offset: 348
+    where: start
+    extensions: [.nds, .srl]
+    checked_on: Files that ndspy wrote.
+
+  - id: romfs
+    description: The 3DS's RomFS
+    kind: archive
+    parser: nintendo.roms:romfs
+    hex: 49 56 46 43 00 00 01 00
+    checked_on: One real file, which holds no sound, and a synthetic one on which pyctr agrees.
+
+  - id: u8
+    description: The Wii's archive, also in a banner
+    kind: archive
+    parser: nintendo.archives:u8
+    hex: 55 AA 38 2D 00 00 00 20
+    also:
+      - {magic: IMET, offset: 64, where: start}
+      - {magic: IMET, offset: 128, where: start}
+    checked_on: One real banner, with the archives in it.
+
+  - id: imd5
+    description: The header of a file in a Wii banner
+    kind: index
+    parser: nintendo.compression:imd5
+    holds: other
+    magic: IMD5
+    followed_by: '....\x00{8}'
+    where: start
+    checked_on: One real banner.
+
+  - id: rarc
+    description: The GameCube's archive
+    kind: archive
+    parser: nintendo.archives:rarc
+    magic: RARC
+    followed_by: '....\x00\x00\x00\x20'
+    extensions: [.rarc]
+    checked_on: One real file, which is empty, and synthetic ones.
+
+  - id: sarc
+    description: The archive of the 3DS, the Wii U and the Switch
+    kind: archive
+    parser: nintendo.archives:sarc
+    magic: SARC
+    followed_by: '..(\xfe\xff|\xff\xfe).{12}SFAT'
+    extensions: [.sarc]
+    checked_on: One real file without sound, and one that oead wrote.
+
+  - id: narc
+    description: The DS's archive
+    kind: archive
+    parser: nintendo.roms:narc
+    magic: NARC
+    followed_by: '(\xfe\xff|\xff\xfe).{10}BTAF'
+    extensions: [.narc]
+    checked_on: Files that ndspy wrote.
+
+  - id: yaz0
+    description: Yaz0 compression
+    kind: archive
+    parser: nintendo.compression:yaz0
+    solid: true
+    magic: Yaz0
+    followed_by: '[\x00-\x3f]...\x00...\x00{4}'
+    extensions: [.szs]
+    checked_on: One real file, and one that oead wrote.
+
+  - id: lz77
+    description: LZ10 and LZ11 compression
+    kind: archive
+    parser: nintendo.compression:lz
+    solid: true
+    magic: LZ77
+    followed_by: '[\x10\x11]'
+    where: start
+    also:
+      - {hex: 10, followed_by: '...[\x00-\x7f]', where: start}
+      - {hex: 11, followed_by: '...[\x00-\x7f]', where: start}
+    extensions: [.lz, .lz77]
+    checked_on: The files of one real banner, and LZ10 that ndspy wrote. LZ11 is synthetic.
+    departures:
+      - There is no magic, so a stream counts only if it ends where its file does.
+
+  # ---- Electronic Arts ----
+
+  - id: ea_schl
+    description: SCHl stream
+    parser: ea.schl
+    magic: SCHl
+    followed_by: '.{4}(.{4})?(PT|GSTR)'
+    extensions: [.sng]
+    checked_on: Synthetic files, on which vgmstream agrees.
+    departures:
+      - MicroTalk and EA's Layer 3 are copied, with a notice.
+
+  - id: ea_bnk
+    description: BNKl bank
+    kind: index
+    parser: ea.bnk
+    magic: BNKl
+    followed_by: '[\x02\x04\x05]\x00'
+    also:
+      - {magic: BNKb, followed_by: '[\x02\x04\x05]\x00'}
+    checked_on: The banks of one real archive, in PCM. Other codecs are synthetic, and vgmstream agrees.
+    departures:
+      - Every layer of a slot is a sound. vgmstream gives only the first.
+
+  - id: ea_eacs
+    description: EACS sound, bank and stream
+    kind: index
+    parser: ea.eacs
+    magic_optional: true
+    magic: 1SNh
+    followed_by: '....EACS'
+    also:
+      - {magic: EACS, where: start}
+    extensions: [.eas, .bnk]
+    checked_on: Two real banks. The stream is synthetic, and vgmstream agrees.
+    departures:
+      - Stereo in a bank keeps both channels. vgmstream gives the left one twice.
+
+  - id: ea_snr
+    description: SNR, SNS and SPS
+    kind: index
+    parser: ea.snr
+    magic_optional: true
+    companions: [.sns]
+    hex: 48 00 00
+    followed_by: '[\x0c-\x40][\x12-\x1f]'
+    where: start
+    extensions: [.snr, .sps]
+    checked_on: Synthetic files, on which vgmstream agrees.
+    departures:
+      - XAS and PCM are decoded. The other codecs are copied, with a notice.
+
+  - id: maxis_xa
+    description: Maxis's XA
+    parser: ea.maxis_xa
+    hex: 58 41 49 00
+    followed_by: '....\x01\x00[\x01\x02]\x00'
+    also:
+      - {hex: 58 41 4A 00, followed_by: '....\x01\x00[\x01\x02]\x00', where: anywhere}
+      - {hex: 58 41 00 00, followed_by: '....\x01\x00[\x01\x02]\x00', where: start}
+    extensions: [.xa]
+    checked_on: One real file.
+
+  - id: ea_big
+    description: BIG and VIV archive
+    kind: archive
+    parser: ea.big
+    magic: BIGF
+    followed_by: '....\x00[\x00-\x0f]..[\x00-\x0f]'
+    also:
+      - {magic: BIG4, followed_by: '....\x00', where: start}
+    extensions: [.viv]
+    checked_on: One real archive.
+
+  - id: refpack
+    description: RefPack compression
+    kind: archive
+    parser: ea.big:refpack
+    solid: true
+    hex: 10 FB
+    where: start
+    also:
+      - {hex: 11 FB, where: start}
+      - {hex: 90 FB, where: start}
+      - {hex: 91 FB, where: start}
+    extensions: [.qfs]
+    checked_on: One real file, which holds a picture, and synthetic ones.
+
+  # ---- Xbox and Square Enix ----
+
+  - id: xiso
+    description: Xbox and Xbox 360 disc
+    kind: archive
+    parser: xbox
+    magic: "MICROSOFT*XBOX*MEDIA"
+    offset: 65536
+    extensions: [.xiso]
+    checked_on: One image that extract-xiso wrote. A dump of a whole disc is synthetic.
+
+  - id: scd
+    description: Square Enix's SCD
+    kind: index
+    parser: square
+    magic: SEDBSSCF
+    extensions: [.scd]
+    checked_on: Two real files of Vorbis, and a real entry of MS ADPCM. The other codecs are synthetic, and vgmstream agrees on PCM, PSX and DSP.
+    departures:
+      - Encrypted Vorbis gets a notice, and ATRAC9 is copied.
 
   # ---- FMOD ----
 
@@ -2313,21 +2753,51 @@ signatures:
     checked_on: Synthetic headers only.
 
   - id: nintendo
-    description: Nintendo's BRSTM, BCSTM, BFSTM and kin
-    notice: Nintendo audio (BRSTM, BCSTM, BFSTM or their kin), which carver cannot decode; try vgmstream
+    description: Nintendo's sound archives BRSAR, BCSAR and BFSAR
+    notice: a Nintendo sound archive, of which carver takes only the whole waves, without names; for the rest try Citric Composer, BrawlCrate or vgmstream
     holds: audio
-    magic: RSTM
-    followed_by: '\xfe\xff|\xff\xfe'
+    magic: RSAR
+    followed_by: '(\xfe\xff|\xff\xfe)'
     where: start
     also:
-      - {magic: CSTM, followed_by: '\xfe\xff|\xff\xfe', where: start}
-      - {magic: FSTM, followed_by: '\xfe\xff|\xff\xfe', where: start}
-      - {magic: RWAV, followed_by: '\xfe\xff|\xff\xfe', where: start}
-      - {magic: CWAV, followed_by: '\xfe\xff|\xff\xfe', where: start}
-      - {magic: FWAV, followed_by: '\xfe\xff|\xff\xfe', where: start}
-      - {magic: RSAR, followed_by: '\xfe\xff|\xff\xfe', where: start}
-      - {magic: CSAR, followed_by: '\xfe\xff|\xff\xfe', where: start}
-      - {magic: FSAR, followed_by: '\xfe\xff|\xff\xfe', where: start}
+      - {magic: CSAR, followed_by: '(\xfe\xff|\xff\xfe)', where: start}
+      - {magic: FSAR, followed_by: '(\xfe\xff|\xff\xfe)', where: start}
+    checked_on: Synthetic headers only.
+
+  - id: console_encrypted
+    description: Wii discs, 3DS and Switch games, and PlayStation packages
+    notice: a console's game in a form that is usually encrypted, and carver breaks no encryption; scan the files as your console or emulator dumps them
+    holds: archive
+    hex: 5D 1C 9E A3
+    offset: 24
+    where: start
+    also:
+      - {magic: NCSD, offset: 256, where: start}
+      - {magic: NCCH, offset: 256, followed_by: '.{139}[\x00-\x03\x20-\x23]', where: start}
+      - {magic: PFS0, followed_by: '..\x00\x00', where: start}
+      - {magic: HEAD, offset: 256, followed_by: '....\xff{4}', where: start}
+      - {hex: 7F 50 4B 47, where: start}
+    checked_on: Synthetic headers only.
+
+  - id: dolphin_image
+    description: Compressed GameCube and Wii images
+    notice: a compressed GameCube or Wii image; convert it to ISO with Dolphin, or extract its files there
+    holds: archive
+    hex: 52 56 5A 01
+    where: start
+    also:
+      - {hex: 57 49 41 01, where: start}
+      - {hex: 01 C0 0B B1, where: start}
+      - {magic: WBFS, where: start}
+    checked_on: Synthetic headers only.
+
+  - id: switch_romfs
+    description: The Switch's RomFS
+    notice: a Switch RomFS, whose names carver does not read; for those, scan the files as an emulator dumps them
+    holds: archive
+    hex: 50 00 00 00 00 00 00 00
+    followed_by: '.{64}\x00\x02\x00{6}'
+    where: start
     checked_on: Synthetic headers only.
 
   - id: mo3
@@ -2338,13 +2808,6 @@ signatures:
     followed_by: '[\x00-\x05]'
     where: start
     extensions: [.mo3]
-    checked_on: Synthetic headers only.
-
-  - id: mcadpcm
-    description: Skyrim's sound on the Switch
-    notice: Skyrim's Switch audio, which carver cannot decode; try vgmstream
-    holds: audio
-    extensions: [.mcadpcm]
     checked_on: Synthetic headers only.
 
   - id: movie

@@ -14,6 +14,7 @@ CASES = {
     case.__name__: case
     for case in (
         *(core.large, core.many, core.scan, core.start, core.codecs, core.growth),
+        core.decompressors,
         *(installs.games, installs.loose, installs.zips, installs.waveforms),
         *(engines.vorbis, engines.huge, unreal.iostore, unreal.bink, shelved.solid, browse.browse),
     )

@@ -1,5 +1,6 @@
 """Synthetic inputs in the core formats: a few large ones, and very many small ones."""
 
+import gzip
 import os
 import shutil
 import sys
@@ -81,6 +82,17 @@ def codecs(folder: Path, runs: int) -> Rows:
             yield Row(work, whole - tiny, "FFmpeg", peer[0] - peer[1], None)
         else:
             yield Row(work, whole - tiny, "", None, None)
+
+
+def decompressors(folder: Path, runs: int) -> Rows:
+    """The consoles' LZ schemes, beside gzip on the same 4 MB."""
+    content = inputs.speech_like(4_000_000)
+    (folder / "peer.gz").write_bytes(gzip.compress(content))
+    peer = {"gzip": Job(("gzip", "-t", folder / "peer.gz"))}
+    for scheme, packed in inputs.lz_files(content):
+        (folder / scheme).write_bytes(packed)
+        expect(folder / scheme, 1)
+        yield from beside(f"scan 4 MB of {scheme}", carver("scan", folder / scheme), peer, runs)
 
 
 def growth(folder: Path, runs: int) -> Rows:

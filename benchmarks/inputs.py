@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from tests.builders import archives, payloads, sounds
+from tests.builders import archives, ea, nintendo_archives, payloads, sounds
 from tests.support import write_files
 
 MIB = 1 << 20
@@ -88,6 +88,19 @@ def codec_files(size: int) -> Iterator[tuple[str, bytes, bytes | None]]:
     psx = filled(payloads.psx_frames(MIB // 16, flags={}))
     ads = struct.pack("<4s5I8x4sI", b"SShd", 24, 16, 22050, 1, 2048, b"SSbd", len(psx))
     yield "adpcm_psx", sounds.vag(psx), ads + psx
+    afc = payloads.coded_frames(2048, 9, bytes(range(96))) * (size // 18432)
+    blocks = (
+        b"BLCK\0\0\x48\0" + bytes(24) + afc[at : at + 18432] for at in range(0, len(afc), 18432)
+    )
+    body = b"".join(blocks)
+    ast = struct.pack(">4sI4H2I40x", b"STRM", len(body), 0, 16, 1, 0, 32000, len(afc) // 9 * 16)
+    yield "adpcm_afc", ast + body, ast + body
+    maxis = ea.maxis_xa(ea.xa_frames(0, 2000) * (size // 30_000))
+    yield "adpcm_ea_maxis_xa", maxis, maxis
+    xas = struct.pack(">2I", 8 + 76 * 512, 128 * 512) + noise[: 76 * 512]
+    count = size // len(xas)
+    header = struct.pack(">3I", 0x4800000C, 0x14 << 24 | 32000, 1 << 30 | 128 * 512 * count)
+    yield "adpcm_ea_xas", header + (b"\x44" + xas[1:]) * count, None
     yield "wss_byte", sounds.wss(noise, coding=8), None
     yield "wss_nibble", sounds.wss(noise, coding=4), None
     pieces = (noise[at : at + MIB] for at in range(0, len(noise), MIB))
@@ -111,3 +124,13 @@ def lzss_member(folder: Path, size: int) -> None:
 def false_magics(folder: Path, size: int) -> None:
     piece = "".join(random.Random(0).choices(MAGICS, k=10_000)).encode()
     write_files(folder, {"blob": (piece * (size // len(piece) + 1))[:size]})
+
+
+def speech_like(size: int) -> bytes:
+    return bytes(sounds.wav(payloads.speech(50_000) * (size // 50_000), sounds.wave_format(bits=8)))
+
+
+def lz_files(content: bytes) -> Iterator[tuple[str, bytes]]:
+    yield "Yaz0", nintendo_archives.yaz0(content)
+    yield "LZ11", nintendo_archives.lz11(content)
+    yield "RefPack", ea.refpack(content)

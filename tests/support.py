@@ -127,6 +127,7 @@ _WITHOUT_LENGTH = {"wss", "zik", "mp3", "aac", "xa", "cdda"}
 def _told_by(name):
     """A file that is cut before its magic cannot be told from any other data."""
     late = {".iso": 35000, ".mod": 1084, ".tar": 265, ".tres": 1 << 30}
+    late |= {".nds": 352, ".xiso": 65556}
     late |= dict.fromkeys((".bin", ".img", ".gog", ".mdf"), 44000)
     return late.get(Path(name).suffix.lower(), 64)
 

@@ -39,7 +39,7 @@ WITHOUT_FIELDS |= {
 SCATTERED = ("hnm", "raw_cd", "sndd_ps2", "cpk", "inno")
 # These hold one file, which keeps its own format, or only name sounds that lie elsewhere.
 SHELLS = ("fuz", "unreal_sound", "unity_assets", "gamemaker", "acb", "unity_textures")
-SHELLS += ("godot_text", "rpg_maker", "unreal_zen")
+SHELLS += ("godot_text", "rpg_maker", "unreal_zen", "imd5")
 
 
 @pytest.fixture(autouse=True)

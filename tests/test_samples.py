@@ -5,13 +5,15 @@ import hashlib
 import importlib.util
 import os
 import re
+import struct
 import sysconfig
 from pathlib import Path
 
 import pytest
 
 import carver
-from tests.builders.sounds import packets_of
+from tests.builders import banks
+from tests.builders.sounds import packets_of, wav
 from tests.support import (
     SHARED,
     cli,
@@ -126,7 +128,9 @@ _IN_BLOBS = (
 )
 
 
-@pytest.mark.parametrize("name", ["real", "awkward", "banks", "engines", "classic", "bent"])
+@pytest.mark.parametrize(
+    "name", ["real", "awkward", "banks", "engines", "classic", "bent", "consoles"]
+)
 def test_a_cut_sample_gives_the_same_sounds_or_is_reported(tmp_path, name):
     silent = []
     for number, path in enumerate(sorted((SAMPLES / name).rglob("*"))):
@@ -185,6 +189,40 @@ def test_a_set_scores_in_full_without_exceptions(name, request):
     if name in ("packages", "bent"):
         request.getfixturevalue("seven_zip")
     assert faults_of(name) == []
+
+
+def test_the_console_sounds_are_exact_and_have_their_loops():
+    def digest(sound):
+        return hashlib.sha256(sound.decode().astype("<i2").tobytes()).hexdigest()
+
+    folder = SAMPLES / "consoles"
+    found = [(each, digest(each)) for each in carver.scan(folder).sounds if each.channels]
+    rows = {row["sha256"][:12]: row for row in scorer().table(folder / "expected.tsv")}
+    inexact = re.compile("ATRAC|Vorbis|Opus|Maxis|sseq")
+    exact = {row["sha256"] for row in rows.values() if not inexact.search(row["codec"])}
+    assert exact - {each for _, each in found} == set()
+    for loop in scorer().table(folder / "loops.tsv"):
+        row = rows[loop["sha256_start"]]
+        loops = [
+            (sound.tags.get("loop_start"), sound.tags.get("loop_end"))
+            for sound, sha256 in found
+            if Path(sound.source) == folder / loop["input"]
+            and (sha256 == row["sha256"] or inexact.search(row["codec"]))
+        ]
+        assert (int(loop["loop_start"]), int(loop["loop_end"])) in loops, loop
+
+
+def test_atrac9_in_a_bank_decodes_as_in_its_own_file(install):
+    path = SAMPLES / "consoles/sony/loz-ps-vita-theme/BGM.at9"
+    raw = path.read_bytes()
+    config, body = raw[0x40:0x44], raw[0xA8 : 0xA8 + 384 * 40]
+    form = struct.pack("<HHIIHHHHI", 0xFFFC, 2, 48000, 18000, 384, 0, 18, 1024, 3)
+    wem = wav(body, form + config + struct.pack("<IHH", 30000, 256, 0))
+    fsb = banks.fsb5([("a", body, 30256, 2, {2: struct.pack("<I", 48000), 9: config})], 13)
+    from_wem, from_fsb = install.sounds({"1.wem": wem, "a.fsb": fsb})
+    expected = next(carver.scan(path).sounds[0].chunks(30000))
+    assert expected.any() and (from_wem.decode() == expected).all()
+    assert (from_fsb.decode()[256:] == expected).all()
 
 
 def test_the_awkward_cases_convert(tmp_path):
