@@ -565,8 +565,8 @@ signatures:
     followed_by: '[\x10\x11]'
     where: start
     also:
-      - {hex: 10, followed_by: '...[\x00-\x7f]', where: start}
-      - {hex: 11, followed_by: '...[\x00-\x7f]', where: start}
+      - {hex: 10, followed_by: '(?!\x00{3})...[\x00-\x7f]', where: start}
+      - {hex: 11, followed_by: '(?!\x00{3})...[\x00-\x7f]', where: start}
     extensions: [.lz, .lz77]
     checked_on: The files of one real banner, and LZ10 that ndspy wrote. LZ11 is synthetic.
     departures:

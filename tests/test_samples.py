@@ -119,6 +119,7 @@ def test_subtitles():
 # Their sounds lie among other data, so a cut before or between them leaves no trace.
 _IN_BLOBS = (
     "game.exe",
+    "pd_test.bsp",
     "setup.exe",
     "music.pak",
     "pak01_001.vpk",

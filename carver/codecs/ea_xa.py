@@ -95,7 +95,8 @@ class EaXa(Decoder):
         if codec == "adpcm_ea_xas":
             _xas(as_bytes(data), out)
         else:
-            self.damaged_blocks += _first_kind(as_bytes(data), out, _LAYOUTS[codec], self._history)
+            layout = _LAYOUTS[codec] if out.shape[1] > 1 else _BY_FRAME
+            self.damaged_blocks += _first_kind(as_bytes(data), out, layout, self._history)
         return out
 
     def decode_frames(self, data: bytes, frames: int) -> Samples:

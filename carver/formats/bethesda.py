@@ -193,7 +193,9 @@ def fuz(data: View, context: Context) -> Members | Opaque:
     start = FUZ.size + FUZ.read(data).lip_size
     require(start <= data.size, "it ends inside its lip movements")
     if (at := data.read(start, 12).find(_SWITCH_OPUS)) >= 0:
+        size = number_at(data, start + at + 16, Int32ul, "size of the Opus")
         start += at + _SWITCH_HEADER_SIZE  # Nintendo's Opus follows
+        require(start + size <= data.size, "it ends inside its speech")
     return content(data.part(start), data.size) if start < data.size else silent(data.size)
 
 

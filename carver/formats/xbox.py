@@ -61,7 +61,7 @@ def parse(data: View, context: Context) -> Members:
                     code_page = context.options.code_page
                     entries.append(named_entry(path, node.sector * _SECTOR, node.size, code_page))
         except Rejected as reason:
-            require(above or entries or waiting, str(reason))
+            require(not context.in_blob or above or entries, str(reason))
             part = f"the disc's folder /{context.text(above)}"
             remarks.append(Code.DAMAGED_PART(part, str(reason), "files may be missing"))
     entries.sort(key=lambda entry: entry.offset)

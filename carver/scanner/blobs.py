@@ -89,8 +89,12 @@ class BlobSearch:
         self, source: Source, start: int, stop: int, end: int, shut: Collection[str]
     ) -> int | None:
         """The first sound inside a hit, if some sound there runs on past the hit's end."""
-        if stop - start < _SMALLEST_SOUND or self._registry.fitting(source.data.read(stop, HEAD)):
+        if stop - start < _SMALLEST_SOUND:
             return None
+        # A magic right at the end bears the size out, unless it is too weak to be searched for.
+        for following in self._registry.fitting(source.data.read(stop, HEAD)):
+            if any(pattern.where != "start" for pattern in following.patterns):
+                return None
         search, first = Search(self._matcher, source.data, start + 1, stop, end), None
         for offset, signature in search.matches(1, 0):
             if signature.kind != "sound" or signature.demuxer:

@@ -76,7 +76,7 @@ def test_a_source_that_has_changed_or_gone_gives_a_message(install, serve, chang
 
 
 def test_a_decoder_that_crashes_costs_one_request(install, serve, tmp_path):
-    crash = "import os\ndef decode_hca_bytes(raw): os._exit(70)"
+    crash = "import os\ndef decode_hca_bytes(*given): os._exit(70)"
     (tmp_path / "cridecoder.py").write_text(crash)
     files = {"a.hca": cri.hca(), "b.wv": sounds.by_pyav("wv", "wavpack")}
     server = serve(install.add(files), before=f"import sys; sys.path.insert(0, {str(tmp_path)!r})")

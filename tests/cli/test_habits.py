@@ -70,7 +70,7 @@ def test_finding_nothing_says_what_was_looked_at_and_no_word_of_filters(install)
 
 
 def test_like_notices_make_one_line(install):
-    closed = {f"{n}.rpgmvo": others.NAMED_ONLY["rpg_maker"] + bytes(9) for n in range(500)}
+    closed = {f"{n}.rgssad": others.NAMED_ONLY["rgssad"] + bytes(9) for n in range(500)}
     result = cli("scan", install.add({**closed, "a.zip": archives.zip_of(closed)}))
-    assert (result.returncode, result.stderr.count("RPG Maker")) == (0, 1)
+    assert (result.returncode, result.stderr.count("RGSSAD")) == (0, 1)
     assert "(and 999 more like it)" in result.stderr

@@ -30,7 +30,8 @@ def decode(audio, frames=None):
     return np.concatenate([empty, *chunks(audio, frames)]).T.tolist()
 
 
-@pytest.mark.parametrize("codec", [name for name in CODECS if name != "adpcm_platinum"])
+# The frames of the second vary in size, so it is only ever given whole blocks.
+@pytest.mark.parametrize("codec", sorted(set(CODECS) - {"adpcm_platinum", "adpcm_ea_r3"}))
 @given(channel_counts, st.integers(1, 6), st.integers(0, 1500), seeds, st.integers(1, 700))
 def test_chunks_of_any_size_equal_decoding_at_once(codec, channels, block, size, seed, frames):
     audio = audio_of(payloads.noise(size, seed), codec, channels, 16 * block)

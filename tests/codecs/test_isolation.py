@@ -11,7 +11,7 @@ LIBRARIES = ("av", "cridecoder", "wem2ogg", "soundfile", "numba", "waitress")
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_crash_costs_one_sound(install, tmp_path, jobs):
-    (tmp_path / "cridecoder.py").write_text("import os\ndef decode_hca_bytes(raw): os._exit(70)")
+    (tmp_path / "cridecoder.py").write_text("import os\ndef decode_hca_bytes(*given): os._exit(70)")
     install.add({"a.hca": cri.hca(), "b.wv": sounds.by_pyav("wv", "wavpack")})
     before = f"import sys; sys.path.insert(0, {str(tmp_path)!r})"
     result = cli("extract", install.path, "-o", install.out, "--jobs", jobs, before=before)

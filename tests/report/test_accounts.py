@@ -16,7 +16,7 @@ def game(install):
         {
             "a.pbo": archives.pbo({"sky.paa": noise(2 * MIB), "a.wss": sounds.wss(noise(74))}, {}),
             "b.bnk": banks.bnk({1: banks.wem(noise(64))}),
-            "c.7z": others.NAMED_ONLY["mpq"] + noise(94),
+            "c.mpq": others.NAMED_ONLY["mpq"] + noise(86),
             "packed.dat": noise(4 * MIB),
             "plain.dat": bytes(byte & 0x8F for byte in noise(1024)) * 3072,
             "padding.dat": bytes(2 * MIB),
@@ -36,7 +36,7 @@ def test_kinds_engines_hints_and_what_was_not_opened(game):
     assert figures["engines"] == ["Wwise"]
     assert [row["hint"] for row in figures["unexplained"]] == ["compressed", "plain", "padding"]
     assert [(row["count"], row["reason"][:12]) for row in figures["not_opened"]] == [
-        (1, "an MPQ archive")
+        (1, "an MPQ archi")
     ]
 
 
@@ -51,5 +51,5 @@ def test_a_named_texture_is_explained_and_the_released_key_keeps_its_meaning(gam
 def test_each_rendering_says_it_with_relative_paths(game, tmp_path, output):
     result = cli("report", game, *(("-o", tmp_path / output) if output else ()))
     text = (tmp_path / output).read_text("utf-8") if output else result.stdout
-    assert all(word in text for word in ("Wwise", "image", "packed.dat", "7-Zip"))
+    assert all(word in text for word in ("Wwise", "image", "packed.dat", "MPQ Editor"))
     assert tmp_path.name not in text

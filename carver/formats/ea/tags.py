@@ -111,8 +111,6 @@ def _header(data: View, platform: int, layer: dict[int, tuple[int, int]]) -> Hea
     version, channels = tags.get(_VERSION, usual.version), tags.get(_CHANNELS) or 1
     require(channels <= len(_OFFSETS), f"it declares {channels:,} channels")
     codec, is_interleaved = _codec(tags, platform, usual, version)
-    if codec == "adpcm_ea" and channels == 1:
-        codec = "adpcm_ea_r1"
     encoding = Encoding(codec, channels, tags.get(_RATE) or usual.rate)
     require_rate(encoding.sample_rate)
     require(channels <= 2 or codec not in ("adpcm_ea", "adpcm_ima_apc"), "it has too many channels")

@@ -56,8 +56,9 @@ def test_a_vag_that_overstates_its_size_is_not_damaged(install):
 
 
 def test_what_cannot_be_decoded_is_named(install):
-    result = install.scan({"blob": noise(11) + sounds.vag(psx_frames(8), magic=b"pGAV")})
-    assert result.ok and not result.sounds and "pGAV" in messages(result, "notice")
+    hevag = b"VAGp\0\3\0\0" + sounds.vag(psx_frames(8))[8:]
+    result = install.scan({"blob": noise(11) + hevag})
+    assert result.ok and not result.sounds and "HEVAG" in messages(result, "notice")
 
 
 def test_bare_mp3_in_a_blob_is_carved_whole(install):
