@@ -6,13 +6,15 @@ from typing import NamedTuple
 from construct import Bytes, Int32ul
 
 from carver.codecs import catalog
-from carver.model import Encoding, Extent
+from carver.model import Encoding, Extent, Tags
+from carver.parsing import text_tags
 from carver.parsing.audio import Audio, lacking_codec
 from carver.parsing.checks import Empty, require, require_decodable, require_rate
 from carver.parsing.context import Context
 from carver.parsing.layout import Layout
 from carver.sources.view import View
 
+TEXT_LIST = b"LIST INFO"
 _HEADER = 12
 _MOST_CHUNKS = 1024
 _SLIGHTLY = 48  # some writers count the file's header as audio
@@ -75,7 +77,8 @@ def walk(
             break
         elif not _ID.fullmatch(chunk.id) and (has_audio or start + size >= declared):
             break  # before the audio, any id will do if its size fits
-        chunks.setdefault(chunk.id, data.part(start, size))
+        is_text = chunk.id == b"LIST" and data.read(start, 4) == b"INFO"  # other lists hold markers
+        chunks.setdefault(TEXT_LIST if is_text else chunk.id, data.part(start, size))
         position = end = start + size
         if size % 2 and padded and _is_padded(data, end, layout, audio_id):
             position += 1
@@ -141,6 +144,16 @@ def _open_ended(
         warning = f"The header overstates the size by {excess:,} bytes."
         return Form(chunks, end, start, "estimated", (warning,))
     return Form(chunks, end, start, "truncated")
+
+
+def text_tags_of(form: Form, audio: Audio, context: Context) -> Tags:
+    """From RIFF's own list, and from the ID3 tag that players also put into WAV and AIFF."""
+    id3, own = form.chunks.get(b"id3 ") or form.chunks.get(b"ID3 "), form.chunks.get(TEXT_LIST)
+    if not (id3 or own):
+        return {}
+    pairs = list(text_tags.id3_frames(id3)) if id3 else []
+    pairs += text_tags.riff_info(own, context.options.code_page) if own else ()
+    return text_tags.tags_of(pairs, audio.encoding.sample_rate, audio.frames)
 
 
 def audio_of(data: View, form: Form, body: View, encoding: Encoding, extension: str) -> Audio:

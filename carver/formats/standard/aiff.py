@@ -67,7 +67,7 @@ def parse(data: View, context: Context) -> Audio:
     audio = chunks.audio_of(data, form, body, encoding, "." + header.form.decode().lower())
     # AIFF has always been copied in these codecs, which keeps all of their bits.
     is_kept = compression in (b"fl32", b"fl64", b"alaw", b"ulaw") and form.is_regular
-    audio = audio._replace(playable=is_kept)
+    audio = audio._replace(playable=is_kept, tags=chunks.text_tags_of(form, audio, context))
     if not (audio.frames and encoding.codec.startswith("pcm_") and audio.extent == "exact"):
         return audio
     spare = (audio.frames - common.frames) * unit_size(encoding)

@@ -13,10 +13,12 @@ from carver.parsing.context import Context
 from carver.parsing.file_tags import after_zeros
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
+from carver.parsing.text_tags import tags_of, vorbis_comments
 from carver.sources.scattered import chain
 from carver.sources.view import View
 
 _LAST_BLOCK = 0x80
+_COMMENTS, _MOST_COMMENT_BYTES = 4, 1 << 20
 _MOST_BLOCKS = 1024
 _NO_HEADER = "The file has frames but no FLAC header, so one was made from the first frame."
 _CHANGES = "The rate, depth or channels change midway; decoding converts all to the first."
@@ -48,12 +50,14 @@ def parse(data: View, context: Context) -> Audio:
     rate, channels = info.packed >> 44, (info.packed >> 41 & 7) + 1
     bits, declared = (info.packed >> 36 & 31) + 1, info.packed & (1 << 36) - 1
     require_rate(rate)
-    position = 4 + BLOCK.size + block.size
+    position, comments = 4 + BLOCK.size + block.size, b""
     for _ in range(_MOST_BLOCKS):
         if block.type & _LAST_BLOCK:
             break
         block = BLOCK.read(data, position)
         require(0 < block.type & ~_LAST_BLOCK < 127, "a block is of no valid type")
+        if block.type & ~_LAST_BLOCK == _COMMENTS:
+            comments = data.read(position + BLOCK.size, min(block.size, _MOST_COMMENT_BYTES))
         position += BLOCK.size + block.size
     encoding = Encoding("flac", channels, rate, bits=bits)
     run = flac_frames.follow(data, after_zeros(data, position), encoding)
@@ -72,7 +76,8 @@ def parse(data: View, context: Context) -> Audio:
     is_irregular = bool(run.changes or run.is_old_style or frames > declared > 0)
     encoding = encoding._replace(irregular=is_irregular)
     audio = Audio(stream, stream, encoding, frames, ".flac", extent, playable=True)
-    return audio._replace(warnings=(*warnings,))
+    tags = tags_of(vorbis_comments(comments), rate, frames) if b"=" in comments else {}
+    return audio._replace(warnings=(*warnings,), tags=tags)
 
 
 def _without_header(data: View, context: Context) -> Audio:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from construct import Bytes, Int16ub, Int24ub, Int32ub
 
 from carver.model import Extent
-from carver.parsing import file_tags, mpeg
+from carver.parsing import file_tags, mpeg, text_tags
 from carver.parsing.audio import Audio
 from carver.parsing.checks import MOST_ENTRIES, require
 from carver.parsing.context import Context
@@ -42,6 +42,7 @@ VBRI = Layout(
 )
 
 _GAP = 4096  # of junk, in a blob; a file of its own is searched to its end
+_ID3V1_SIZE = 128
 _STRAY = 32  # this near, one frame of the same format is proof enough
 _FEWEST_TAGGED, _FEWEST_FRESH, _FEWEST_BARE = 2, 4, 10
 _MAGICS = (
@@ -273,6 +274,10 @@ def _audio(
         if extent != "exact":
             warnings.append(_NO_COUNT if is_tagged else _BARE)
     payload, frames = _decodable(data, stream)
+    pairs = list(text_tags.id3_frames(data.part(0, tags_end))) if tags_end and not start else []
+    if end - frames_end >= _ID3V1_SIZE:
+        last_bytes = data.read(end - _ID3V1_SIZE, _ID3V1_SIZE)
+        pairs += text_tags.id3v1_fields(last_bytes, context.options.code_page)
     return Audio(
         data.part(start, end - start),
         payload,
@@ -280,6 +285,7 @@ def _audio(
         frames,
         "." + stream.first.encoding.codec,
         extent,
+        tags=text_tags.tags_of(pairs, stream.first.encoding.sample_rate, frames),
         warnings=(*warnings,),
         playable=True,
     )

@@ -24,6 +24,13 @@ _PLAYERS_OPEN = ("mp3", "gsm_ms")
 def parse(data: View, context: Context) -> Audio:
     wave = riff.read_wave(data, context)
     _require_own_samples(data, wave, context)
+    audio = _audio(data, wave)
+    if len(wave.form.chunks) > 2 and (tags := chunks.text_tags_of(wave.form, audio, context)):
+        return audio._replace(tags={**tags, **audio.tags})
+    return audio
+
+
+def _audio(data: View, wave: riff.Wave) -> Audio:
     form, encoding = wave.form, waveformat.encoding_of(wave.format, wave.fields, wave.is_big_endian)
     if encoding.codec in (*_PLAYERS_OPEN, *atrac.CODECS):
         encoding = encoding._replace(irregular=True, container="wav")
