@@ -28,7 +28,7 @@ _USUAL_CONTAINERS = {
 
 
 def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -> Iterator[Samples]:
-    demuxer = encoding.container or _USUAL_CONTAINERS.get(encoding.codec, encoding.codec)
+    demuxer = _demuxer_for(encoding)
     is_inverted = encoding.codec in _INVERTED and demuxer == "wav"
     done = 0
     try:
@@ -43,6 +43,19 @@ def decode(file: BinaryIO, encoding: Encoding, frames: int | None, wide: bool) -
     lacking = frames - done if frames and done and not is_exact else 0
     if 0 < lacking <= max(encoding.sample_rate // 4, 4096):
         yield np.zeros((lacking, encoding.channels), np.int32 if wide else np.int16)
+
+
+def coded_packets(file: BinaryIO, encoding: Encoding) -> Iterator[bytes]:
+    try:
+        with demuxing.opened(file, _demuxer_for(encoding)) as container:
+            stream = demuxing.track_of(container, encoding.track, encoding.codec)
+            yield from map(bytes, demuxing.packets(container, stream))
+    except av.FFmpegError as error:
+        raise demuxing.failure(encoding.codec, error) from error
+
+
+def _demuxer_for(encoding: Encoding) -> str:
+    return encoding.container or _USUAL_CONTAINERS.get(encoding.codec, encoding.codec)
 
 
 def _track(container: Any, encoding: Encoding, wide: bool) -> Iterator[Samples]:

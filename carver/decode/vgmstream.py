@@ -42,6 +42,10 @@ class ByVgmstream(Rewrap):
 
     is_written: ClassVar[bool] = False
 
+    @property
+    def part_of_payload(self) -> bytes:
+        return b"subsong %d" % self.number if self.number else b""
+
     def pieces(self, audio: Audio) -> Iterator[bytes]:
         # Without -i it would play the loop twice and fade out.
         choice = ["-s", str(self.number)] if self.number else []

@@ -1,40 +1,41 @@
 """A small outline of each sound."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from carver.decode.backends import backends_for
-from carver.decode.samples import Decoding, open_payload
+from carver.decode.excerpts import excerpts_of
+from carver.decode.samples import Decoding, needs_library
 from carver.errors import CarverError
 from carver.model import Sound
 from carver.parsing.audio import Audio
-from carver.results.annotations import Annotator, annotate
-from carver.sources.files import close_files
-from carver.workers.isolation import isolated
+from carver.results.annotations import Annotator, annotate, content_identities, hashes_of
 
 BARS = 64
 _LOWEST, _LEVELS = ord("?"), 63  # a bar is one character from ? to ~
 _EXCERPT = 2048  # frames that stand for a bar, where decoding is slow and a bar is long
+_WORTH_KEEPING = 1 << 15  # a smaller sound is decoded sooner than it is looked up
 _SHORTEST_SAMPLED = BARS * 6 * _EXCERPT
 
 
 def outlines(sounds: Sequence[Sound], jobs: int, uses_cache: bool = False) -> list[str]:
     """The peaks of each sound, as text; empty where it does not decode."""
-    return annotate(sounds, Annotator("Drawing", outline_of, decodes=True), jobs, uses_cache)
+    large = [each for each in sounds if each.size >= _WORTH_KEEPING] if uses_cache else []
+    kept = dict(
+        zip(map(id, large), content_identities(large, hashes_of(large, jobs, True)), strict=True)
+    )
+    identities = [kept.get(id(each)) for each in sounds]
+    return annotate(sounds, Annotator("Drawing", outline_of, decodes=True), jobs, identities)
 
 
 def outline_of(audio: Audio) -> str:
     peaks = None
     if audio.payload and audio.frames:
         with suppress(CarverError):  # extracting reports the fault
-            backends = backends_for(audio.encoding._replace(irregular=False))
-            can_seek = backends and backends[0].can_seek and not audio.layers
-            is_in_movie = audio.encoding.is_uncounted
-            if can_seek and not is_in_movie and audio.frames >= _SHORTEST_SAMPLED:
-                [peaks] = isolated(_sampled_peaks, audio)
+            is_slow = needs_library(audio) and audio.frames >= _SHORTEST_SAMPLED
+            peaks = _sampled_peaks(audio) if is_slow else None
         peaks = _peaks(audio) if peaks is None else peaks
     if peaks is None:
         return ""
@@ -43,16 +44,10 @@ def outline_of(audio: Audio) -> str:
     return str(levels.astype(np.uint8).tobytes().decode())
 
 
-def _sampled_peaks(audio: Audio) -> Iterator[Any]:
-    from carver.decode.sndfile import excerpts
-
+def _sampled_peaks(audio: Audio) -> Any:
     starts = [(2 * bar + 1) * (audio.frames or 0) // (2 * BARS) for bar in range(BARS)]
-    try:
-        with open_payload(audio) as file:
-            found = excerpts(file, starts, _EXCERPT)
-    finally:
-        close_files()
-    yield (
+    found = excerpts_of(audio, starts, _EXCERPT)
+    return (
         np.array([np.abs(each).view(np.uint16).max(initial=0) for each in found]) if found else None
     )
 

@@ -5,7 +5,8 @@ from functools import partial
 
 from carver.model import Sound
 from carver.parsing.audio import Audio
-from carver.results.annotations import Annotator, annotate, digest_of
+from carver.results.annotations import Annotator, annotate
+from carver.results.hashes import digest_of
 from carver.results.records import audio_of
 from carver.sources.view import View
 
@@ -21,16 +22,14 @@ def duplicate_groups(
         # Sounds of a bank may differ only in what a header of their own would say.
         form: object = (audio.extension, audio.header) if stored else audio.rewrap
         size = _compared(audio, stored).size
-        key = (size, audio.encoding, audio.frames, audio.playable, loop, form)
+        key = (size, audio.encoding, audio.frames, audio.playable, loop, form, audio.looping)
         alike.setdefault(key, []).append(number)
     candidates = [numbers for numbers in alike.values() if len(numbers) > 1]
     # Many entries of an archive may point at one range, which is read only once.
     places = {n: _compared(audio_of(sounds[n]), stored).key for each in candidates for n in each}
     readers = {place: sounds[number] for number, place in sorted(places.items())}
     annotator = Annotator("Comparing", partial(_digest, stored))
-    digests = dict(
-        zip(readers, annotate(list(readers.values()), annotator, jobs, False), strict=True)
-    )
+    digests = dict(zip(readers, annotate(list(readers.values()), annotator, jobs), strict=True))
     groups: list[list[int]] = []
     for numbers in candidates:
         equal: dict[str, list[int]] = {}
@@ -47,4 +46,4 @@ def _compared(audio: Audio, stored: bool) -> View:
 
 
 def _digest(stored: bool, audio: Audio) -> str:
-    return digest_of(_compared(audio, stored))
+    return digest_of(_compared(audio, stored).pieces())

@@ -27,6 +27,7 @@ _LIBRARIES = (
     "cramjam",
     "cridecoder",
     "Cryptodome",
+    "faster_whisper",
     "filetype",
     "hyperscan",
     "ooz",
