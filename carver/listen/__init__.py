@@ -1,0 +1,1 @@
+"""Tells speech, music and effects apart, and writes down what is said, with the `listen` extra."""
