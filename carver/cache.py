@@ -7,8 +7,8 @@ import zlib
 from contextlib import suppress
 
 # Each part is a folder of its own. Transcripts take hours to make, so they are never evicted.
-PARTS = ("kernels", "signatures", "index", "annotations", "transcripts")
-TRANSCRIPTS = "transcripts"
+PARTS = ("kernels", "signatures", "index", "annotations", "models", "transcripts")
+MODELS, TRANSCRIPTS = "models", "transcripts"
 LIMIT = 1 << 30
 _SMALL_PARTS = ("kernels", "signatures")
 _SMALL_PART_LIMIT = 32 << 20

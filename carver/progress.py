@@ -10,7 +10,10 @@ _INTERVAL = 0.05
 
 
 class Progress(NamedTuple):
-    """One update for a `progress` callback. `done` and `total` are bytes."""
+    """One update for a `progress` callback. `done` and `total` are bytes.
+
+    While the stage is Transcribing, they are a measure of the work and have no unit.
+    """
 
     stage: str
     done: int

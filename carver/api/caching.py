@@ -12,7 +12,7 @@ class CacheInfo:
 
     directory: str | None  # None if there is no folder that only this user can write
     sizes: Mapping[str, int]
-    limit: int  # for all parts but the transcripts
+    limit: int  # for all parts but the transcripts and the one model
 
 
 def cache_info() -> CacheInfo:

@@ -15,7 +15,8 @@ _PURPOSES = {
     "kernels": "compiled decoders",
     "signatures": "the parsed list of formats",
     "index": "results of earlier scans",
-    "annotations": "waveforms",
+    "annotations": "waveforms, hashes, kinds of sound",
+    "models": "the speech model that was used last",
     "transcripts": "never removed to make room",
 }
 _NO_FOLDER = "There is no cache folder that only you can write. Set CARVER_CACHE to one."

@@ -35,7 +35,7 @@ class _Bar:
         self._due = time.monotonic() + _REDRAW
         if self._display is None or update.stage != self._stage:
             self.close()
-            self._display, self._stage = _display(), update.stage
+            self._display, self._stage = _display(update.stage), update.stage
             self._display.add_task(update.stage, total=update.total, completed=update.done)
             self._display.start()
         self._display.update(self._display.task_ids[0], completed=update.done, refresh=True)
@@ -46,16 +46,19 @@ class _Bar:
         self._display = None
 
 
-def _display() -> rich.progress.Progress:
+def _display(stage: str) -> rich.progress.Progress:
     from rich import progress as parts
     from rich.console import Console
 
+    amounts: list[parts.ProgressColumn] = [parts.DownloadColumn(), parts.TransferSpeedColumn()]
+    if stage == "Transcribing":
+        amounts = [parts.TaskProgressColumn()]
     return parts.Progress(
         parts.TextColumn("{task.description}"),
         parts.BarColumn(bar_width=None),
-        parts.DownloadColumn(),
-        parts.TransferSpeedColumn(),
+        *amounts,
         parts.TimeRemainingColumn(),
+        speed_estimate_period=300 if stage == "Transcribing" else 30,
         console=Console(stderr=True),
         transient=True,
         auto_refresh=False,  # its thread would keep workers from being forked
