@@ -9,14 +9,13 @@ from carver.errors import CarverError
 from carver.export.items import Item
 from carver.export.rendering import file_pieces
 from carver.model import Sound
-from carver.results.records import audio_of
 
 _PROBLEMS = "carver-problems.txt"
 
 
 def one_file(item: Item) -> Iterator[bytes]:
     assert isinstance(item.subject, Sound)
-    return file_pieces(audio_of(item.subject), item.action)
+    return file_pieces(item.subject, item.action)
 
 
 def begun(pieces: Iterator[bytes]) -> Iterator[bytes]:

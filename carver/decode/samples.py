@@ -9,7 +9,7 @@ from carver.codecs import catalog
 from carver.decode.backends import Backend, backends_for
 from carver.errors import DecodeError, UsageError
 from carver.model import Samples
-from carver.parsing.audio import Audio
+from carver.parsing.audio import Audio, Looping
 from carver.parsing.blockwise import Blockwise
 from carver.problems import Code
 from carver.sources.files import close_files
@@ -78,6 +78,9 @@ class Decoding:
         if payload is None:
             audio.stream.read(0, 1)  # a missing file is the better reason
             raise DecodeError(why_undecodable(audio))
+        if audio.looping:
+            yield from self._looped(audio.looping)
+            return
         if audio.layers:
             yield from _side_by_side([iter(Decoding(layer)) for layer in audio.layers])
             return
@@ -100,6 +103,14 @@ class Decoding:
             self.damaged_blocks = decoder.damaged_blocks
             if len(samples):
                 yield samples
+
+    def _looped(self, plan: Looping) -> Iterator[Samples]:
+        from carver.decode.looping import looped
+
+        once = Decoding(self._audio._replace(looping=None, frames=plan.frames), wide=self._wide)
+        for samples in looped(once, plan):
+            self.damaged_blocks = once.damaged_blocks
+            yield samples
 
     def _by_blocks(self, layout: Blockwise) -> Iterator[Samples]:
         from carver.decode.blocks import BlockDecoding

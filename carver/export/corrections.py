@@ -117,6 +117,8 @@ def possible_actions(entry: dict[str, Any], mode: Mode) -> tuple[str, ...]:
         return "copy", "wrap"
     is_pcm = str(entry.get("codec")).startswith("pcm_")
     was_stored = entry.get("frames") is None or "copied" in str(entry.get("warnings"))
+    if mode in ("mp3", "opus"):
+        return mode, "copy", "rewrap"
     if mode != "auto":
         return (mode, "copy") if was_stored or (mode == "wav" and is_pcm) else (mode,)
     if entry.get("codec") in _KEPT_AS_CODED:

@@ -17,10 +17,11 @@ from carver.workers.isolation import CRASHED
 from carver.workers.pool import batches, run_batches
 from carver.workers.process import can_fork
 
-Action: TypeAlias = Literal["wav", "flac", "copy", "wrap", "rewrap"]
-Mode: TypeAlias = Literal["auto", "wav", "flac", "carve", "bare", "unpack"]
+Action: TypeAlias = Literal["wav", "flac", "mp3", "opus", "copy", "wrap", "rewrap"]
+Mode: TypeAlias = Literal["auto", "wav", "flac", "mp3", "opus", "carve", "bare", "unpack"]
 Subject: TypeAlias = Sound | Resource
 
+CONVERSIONS = ("wav", "flac", "mp3", "opus")
 WAV_WIDTHS = {"pcm_u8": 1, "pcm_s16le": 2, "pcm_s24le": 3, "pcm_s32le": 4}
 _WRAPPERS = {"adpcm_ms": ".wav", "adpcm_ima_qt": ".aifc", "adpcm_psx": ".vag"}
 _MOST_FLAC_CHANNELS = 8
@@ -29,7 +30,7 @@ _MOST_FLAC_CHANNELS = 8
 class Form(NamedTuple):
     action: Action
     extension: str
-    size: int  # of the file; a generous guess for FLAC
+    size: int  # of the file; a generous guess for a compressed one
 
 
 def form_of(subject: Subject, mode: Mode) -> Form:
@@ -41,30 +42,38 @@ def form_of(subject: Subject, mode: Mode) -> Form:
     codec, channels, stored = audio.encoding.codec, audio.encoding.channels, audio.stream.size
     if mode == "carve" and not audio.extension and (codec in _WRAPPERS or codec in WAV_WIDTHS):
         return Form("wrap", _WRAPPERS.get(codec, ".wav"), stored + 128)
-    is_finished = audio.playable and (mode == "auto" or (mode, codec) == ("wav", "pcm_s16le"))
+    # A lossy sound is never encoded again in the codec that it has.
+    is_as_wanted = mode == "auto" or (mode in ("mp3", "opus") and mode == codec)
+    is_finished = audio.playable and (is_as_wanted or (mode, codec) == ("wav", "pcm_s16le"))
     if mode == "bare" and audio.header:
         return Form("copy", ".bin", stored)
     if mode in ("carve", "bare") or audio.payload is None or is_finished:
         action: Action = "wrap" if audio.header else "copy"
         return Form(action, audio.extension or ".bin", stored + len(audio.header))
     size = 44 + (audio.frames or 0) * channels * 2
-    if audio.rewrap and audio.rewrap.is_written and mode == "auto":
+    if audio.rewrap and audio.rewrap.is_written and is_as_wanted and not audio.looping:
         if audio.encoding.is_uncounted and audio.frames:  # most of a movie is its pictures
             stored = min(stored, size // 4)
         return Form("rewrap", audio.rewrap.extension, stored + stored // 32 + 4096)
     if mode == "flac" and channels <= _MOST_FLAC_CHANNELS:
         return Form("flac", ".flac", size * 3 // 4 * max(depth(audio.encoding), 16) // 16)
+    if mode == "mp3" or mode == "opus":
+        return Form(mode, f".{mode}", size // 4 + 4096)
     return Form("wav", ".wav", size)
 
 
 def shortfall(audio: Audio, mode: Mode, form: Form) -> str | None:
     """A warning, if this form loses bits or is not the one asked for."""
     bits, codec = depth(audio.encoding), audio.encoding.codec
-    if mode in ("wav", "flac") and audio.payload is None:
+    if mode in CONVERSIONS and audio.payload is None:
         return f"It is copied, not converted by --to {mode}: {why_undecodable(audio)}."
     if mode == "flac" and form.action == "wav":
         lost = f", with 16 of its {bits} bits" if bits > 16 else ""
         return f"FLAC holds at most 8 channels, so this is a WAV{lost}."
+    if form.action == "mp3" and audio.encoding.channels > 2:
+        return f"MP3 holds two channels, so these {audio.encoding.channels} are mixed down."
+    if form.action == "opus" and audio.encoding.channels > _MOST_FLAC_CHANNELS:
+        return f"The Opus has the first 8 of this sound's {audio.encoding.channels} channels."
     if form.action == "wav" and bits > 16:
         return f"The WAV has 16 of this sound's {bits} bits; --to flac keeps up to 24."
     if form.action == "flac" and bits > 24 and codec != "flac":

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from carver.export.forms import Action, Form, Subject
+from carver.export.forms import CONVERSIONS, Action, Form, Subject
 
 
 class Item(NamedTuple):
@@ -21,7 +21,7 @@ class Item(NamedTuple):
 
     @property
     def decodes(self) -> bool:
-        return self.action in ("wav", "flac")
+        return self.action in CONVERSIONS
 
 
 class Items:

@@ -12,11 +12,13 @@ from carver.errors import cause
 from carver.export import plan, writing
 from carver.export.corrections import Correction, corrections
 from carver.export.folder import OutputFolder
-from carver.export.forms import Mode, Subject, make_ready
+from carver.export.forms import CONVERSIONS, Mode, Subject, make_ready
 from carver.export.items import UNTRIED, Item, Items, Outcome, Outcomes
 from carver.export.journal import Record
+from carver.export.loops import Loops, played_once
 from carver.export.manifest import Manifest
-from carver.export.plan import MANIFEST, PAGE, stamp_of
+from carver.export.plan import MANIFEST, PAGE, PLAYLIST, stamp_of
+from carver.export.playlist import playlist_lines
 from carver.export.repairs import repairs
 from carver.export.template import Template
 from carver.model import Problem, Sound, content_of, problem_of, title_of
@@ -45,6 +47,9 @@ class Settings(NamedTuple):
     template: Template | None = None
     dedupe: bool = False
     page: Callable[[Done], Iterable[str]] | None = None
+    loops: Loops | None = None
+    playlist: bool = False
+    deep: bool = False  # whether the scan was
 
 
 def export(
@@ -86,25 +91,36 @@ class _Job:
         outputs = (*(self._output(item, originals.get(item.id, item)) for item in items),)
         written = self._outcomes.written - skipped
         self._retire(items, outputs)
+        self._mark_gone(items)
+        if settings.playlist:
+            pairs = zip(items, outputs, strict=True)
+            files = (
+                (i.subject, path) for i, path in pairs if path and isinstance(i.subject, Sound)
+            )
+            self._attempt(PLAYLIST, lambda: folder.write_text(PLAYLIST, playlist_lines(files)))
 
         def done() -> Done:
             subjects = tuple(item.subject for item in items)
+            if settings.loops:
+                subjects = tuple(map(played_once, subjects))
             return Done(subjects, tuple(self._problems), outputs, written, skipped)
 
         if page := settings.page:
             self._attempt(PAGE, lambda: folder.write_text(PAGE, page(done())))
-        scanned = {valid_unicode(file.shown) for file in self._survey.files}
-        scanned |= {valid_unicode(self._shown(name)) for name in ("", MANIFEST, PAGE)}
-        whole = (items, outputs, self._problems, scanned, coverage_of(self._survey))
+        survey = self._survey
+        scanned = {valid_unicode(file.shown) for file in survey.files if survey.paths}
+        scanned |= {valid_unicode(self._shown(name)) for name in ("", MANIFEST, PAGE, PLAYLIST)}
+        whole = (items, outputs, self._problems, scanned, coverage_of(survey), survey.hashed_paths)
         self._attempt(MANIFEST, lambda: self._manifest.write(*whole))
         return done()
 
     def _plan(self) -> Items:
         survey, settings, folder = self._survey, self._settings, self._folder
-        if settings.mode in ("auto", "wav", "flac"):
+        if settings.mode in ("auto", *CONVERSIONS):
             self._problems += make_ready(survey.sounds, settings.jobs)
         inside = (each for each in survey.resources if content_of(each))
-        subjects = inside if settings.mode == "unpack" else survey.sounds
+        sounds = map(settings.loops.applied_to, survey.sounds) if settings.loops else survey.sounds
+        subjects = inside if settings.mode == "unpack" else sounds
         items = plan.drafts(subjects, settings.mode, settings.template)
         # A copy's entry points at another sound's file, so only the first id owns a path.
         owners = {path: key for key, path in reversed(self._manifest.outputs.items())}
@@ -126,7 +142,7 @@ class _Job:
         known = set(owners.values())
         new = (item for item in items if item.id not in known and self._selected(item.subject))
         records, adopted = [], set()
-        for item, old, path, _ in heirs(orphans, new, folder, settings.jobs):
+        for item, old, path in heirs(orphans, new, folder, settings.jobs):
             status, stamp = os.stat(path), stamp_of(item, self._survey.registry)
             records.append(
                 Record(item.id, str(old.output), stamp, status.st_size, status.st_mtime_ns)
@@ -178,6 +194,17 @@ class _Job:
                 retired.add(old.id)
                 self._problems.append(problem_of(reason(), self._shown(""), None, output))
         self._manifest.drop(retired)
+
+    def _mark_gone(self, items: Items) -> None:
+        if self._settings.mode == "unpack" or not (self._survey.paths and self._manifest.entries):
+            return
+        ids = {item.id for item in items}
+        if others := [old for old in self._manifest.entries if old.id not in ids]:
+            from carver.export.gone import gone_entries
+
+            verdicts = gone_entries(others, self._survey, self._folder.journal, self._settings.deep)
+            for old in self._manifest.mark_gone(verdicts):
+                self._problems.append(problem_of(Code.GONE(), self._shown(""), None, old.output))
 
     def _is_done(self, item: Item) -> bool:
         if item.id not in self._folder.journal.outputs:

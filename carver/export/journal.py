@@ -50,6 +50,11 @@ class Journal:
             or not status.st_size  # a power cut can leave a file empty
         ]
 
+    def stamp_of(self, id: str | None, output: str | None) -> str:
+        """The latest of a sound's file, or nothing."""
+        records = self._records.get(output or "", [])
+        return next((each.stamp for each in reversed(records) if each.id == id), "")
+
     def adopt(self, records: list[Record]) -> None:
         """Record files that are in place already."""
         for record in records:

@@ -2,14 +2,14 @@
 
 import json
 import marshal
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from carver.errors import UsageError
 from carver.export.folder import OutputFolder
 from carver.export.items import Items
 from carver.export.plan import MANIFEST
-from carver.model import SCHEMA, Coverage, Problem
+from carver.model import SCHEMA, Coverage, Problem, paths_key
 from carver.text import json_lines
 
 Entry = dict[str, Any]
@@ -59,6 +59,19 @@ class Manifest:
         if ids:
             self.entries[:] = [old for old in self.entries if old.id not in ids]
 
+    def mark_gone(self, verdicts: Mapping[str | None, bool]) -> list[Earlier]:
+        """Mark or unmark entries, by their ids. Gives those that are gone only now."""
+        newly = []
+        for number, old in enumerate(self.entries):
+            if old.id in verdicts:
+                entry = old.values()
+                if verdicts[old.id] and not entry.get("gone"):
+                    newly.append(old)
+                entry.pop("gone", None)
+                entry |= {"gone": True} if verdicts[old.id] else {}
+                self.entries[number] = old._replace(entry=marshal.dumps(entry))
+        return newly
+
     def write(
         self,
         items: Items,
@@ -66,6 +79,7 @@ class Manifest:
         problems: Iterable[Problem],
         scanned: Collection[str],
         coverage: Coverage,
+        hashed_paths: Sequence[str],
     ) -> None:
         """Earlier problems stay, unless their source was `scanned` again."""
         kept = [problem for problem in self._problems if problem.get("source") not in scanned]
@@ -78,6 +92,7 @@ class Manifest:
             self._key: self._merged(items, outputs),
             "problems": kept + new,
             "coverage": coverage.to_json(),
+            **paths_key(hashed_paths),
         }
         self._folder.write_text(MANIFEST, json_lines(document), self._is_own)
 

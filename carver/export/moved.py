@@ -24,7 +24,6 @@ class Heir(NamedTuple):
     item: Item
     old: Earlier
     path: str  # of the earlier file
-    source: str  # as the earlier run spelt it
 
 
 def heirs(
@@ -48,7 +47,7 @@ def heirs(
             output = str(old.output)
             # With --dedupe, a copy's entry points at another sound's file.
             if unnumbered(output) == unnumbered(item.output) and is_gone(source, subject.source):
-                candidates.append(Heir(item, old, folder.path(output), source))
+                candidates.append(Heir(item, old, folder.path(output)))
     tasks = list(batches(candidates, lambda heir: heir.item.size + (1 << 16), 1 << 24))
     work = run_tasks(_Compare(folder.temporary).run, tasks, jobs)
     size = sum(heir.item.size for heir in candidates)
@@ -78,7 +77,7 @@ class _Compare(NamedTuple):
     def _is_equal(self, heir: Heir) -> bool:
         path = os.path.join(self.temporary, f"{id(heir)}.part")
         try:
-            render_subject(heir.item.subject, heir.item.action, path, heir.source)
+            render_subject(heir.item.subject, heir.item.action, path)
             filecmp.clear_cache()
             return filecmp.cmp(path, heir.path, shallow=False)
         except (OSError, CarverError):

@@ -9,13 +9,14 @@ from carver.codecs.catalog import CODECS, depth
 from carver.export.forms import Mode, Subject, form_of, shortfall
 from carver.export.items import Item, Items
 from carver.export.names import Namer, folded, is_safe, safe_folder, safe_part
+from carver.export.tags import tags_for
 from carver.export.template import Template
 from carver.model import Resource, Sound, place_of, stem_of
 from carver.problems import FormWarning
 from carver.results.records import audio_of, stream_of, with_warning
 from carver.signatures.registry import Registry
 
-MANIFEST, PAGE, WORK = "manifest.json", "index.html", ".carver"
+MANIFEST, PAGE, PLAYLIST, WORK = "manifest.json", "index.html", "playlist.m3u8", ".carver"
 _DEEPEST = 64  # `safe_folder` makes no path deeper
 
 Blocked = Callable[[str, bool], bool]  # (path, as a folder) -> something on disk is in the way
@@ -97,13 +98,20 @@ def stamp_of(item: Item, registry: Registry) -> str:
     subject, stream = item.subject, stream_of(item.subject)
     size, modified = stream.store.origin
     stamp = f"{size}@{modified} {stream.start}+{stream.size}"
-    how = audio_of(subject).encoding if isinstance(subject, Sound) else None
+    audio = audio_of(subject) if isinstance(subject, Sound) else None
+    how = audio.encoding if audio else None
     if key := (how and how.key) or stream.store.secret:
         stamp += f" k{key.digest}"
-    if not (how and isinstance(subject, Sound)):
+    if not (audio and how and isinstance(subject, Sound)):
         return stamp
     stamp += f" {how.codec}/{how.steps}/{how.channels}/{how.sample_rate}/{how.block_size}"
-    revision = registry.by_id[subject.format].revision
+    if audio.looping:
+        stamp += f" l{audio.looping.times}+{audio.looping.fade}"
+    if tags := tags_for(subject, item.action):
+        stamp += f" t{_hash(repr(tags))}"
+    # A sound that the caller has chosen may be of a format from their own signature file.
+    signature = registry.by_id.get(subject.format)
+    revision = signature.revision if signature else 0
     if item.decodes and how.codec in CODECS:
         revision += CODECS[how.codec].revision + (item.action == "flac" and depth(how) > 16)
     return f"{stamp} r{revision}" if revision else stamp

@@ -12,8 +12,9 @@ from carver.codecs.catalog import depth, unit_size
 from carver.decode.samples import Decoding, count_frames, is_counted
 from carver.errors import DecodeError
 from carver.export import headers
-from carver.export.forms import WAV_WIDTHS, Action, Subject
-from carver.model import Resource, Samples, content_of, stem_of
+from carver.export.forms import CONVERSIONS, WAV_WIDTHS, Action, Subject
+from carver.export.tags import loop_tags_at, riff_list, tags_for
+from carver.model import Resource, Samples, Sound, content_of
 from carver.parsing.audio import Audio
 from carver.results.records import audio_of
 from carver.sources.checked import Checked
@@ -27,43 +28,57 @@ _BAD_CHECKSUM = "is damaged: its checksum in the archive is wrong; get a fresh c
 Rendered = tuple[os.stat_result, str | None]  # the file, and the damage that was met
 
 
-def render_subject(subject: Subject, action: Action, path: str, source: str) -> Rendered:
-    """`source` is the file to credit, in a FLAC's tags."""
+def render_subject(subject: Subject, action: Action, path: str) -> Rendered:
     if isinstance(subject, Resource):
         content = content_of(subject)
         copy = _Copy(content.stream, content.checksum)
         return _write_file(path, copy), copy.damage
-    credit = f"{source}/{subject.member}" if subject.member else source
-    return render(audio_of(subject), action, path, (stem_of(subject), credit))
+    return render(_to_write(subject, action), action, path, tags_for(subject, action))
 
 
-def render(audio: Audio, action: Action, path: str, credits: tuple[str, str]) -> Rendered:
-    """`credits` are the name and the source, for a FLAC's tags."""
+def _to_write(sound: Sound, action: Action) -> Audio:
+    """An archive or a neighbour may know of a loop that the sound's own header lacks."""
+    audio = audio_of(sound)
+    if sound.tags and action in CONVERSIONS:
+        return audio._replace(tags={} if audio.looping else sound.tags)
+    return audio
+
+
+def render(audio: Audio, action: Action, path: str, tags: dict[str, str]) -> Rendered:
+    """`tags` are for a file that is converted."""
     copy, encoding = _Copy(audio.stream, audio.checksum), audio.encoding
     # libsndfile writes only 16 and 24 bits, so other FLACs are copied, which keeps their depth.
     is_odd_flac = action == audio.extension[1:] == "flac" and encoding.bits not in (16, 24)
-    if action == "copy" or is_odd_flac:
+    if action == "copy" or (is_odd_flac and not audio.looping):
         return _write_file(path, _after(audio.header * (action != "copy"), copy)), copy.damage
     samples = _Salvage(audio, wide=action == "flac" and depth(encoding) > 16)
     if action == "flac":
         from carver.export.flac import write_flac
 
-        write_flac(path, samples, encoding, *credits)
+        write_flac(path, samples, encoding, {**tags, **loop_tags_at(audio.tags)})
+        status = os.stat(path)
+    elif action in ("mp3", "opus"):
+        from carver.export.lossy import write_lossy
+
+        write_lossy(path, action, samples, encoding, tags, audio.tags)
         status = os.stat(path)
     elif action == "wav":
-        status = _write_file(path, _wav(audio, samples))
+        status = _write_file(path, _wav(audio, samples, tags))
     else:
         status = _write_file(path, _counted(samples.of_packets(stored_pieces(audio, action))))
     copy.check()
     return status, copy.damage or samples.damage
 
 
-def file_pieces(audio: Audio, action: Action) -> Iterator[bytes]:
+def file_pieces(sound: Sound, action: Action) -> Iterator[bytes]:
     """The file for a reader that cannot be sent back to correct a header. FLAC is not made."""
+    audio = _to_write(sound, action)
     if action == "wav" and not is_counted(audio):
         audio = audio._replace(frames=count_frames(audio))
     pieces = (
-        _wav(audio, _Salvage(audio, False)) if action == "wav" else stored_pieces(audio, action)
+        _wav(audio, _Salvage(audio, False), tags_for(sound, action))
+        if action == "wav"
+        else stored_pieces(audio, action)
     )
     return (bytes(piece) for piece in pieces if type(piece) is not _Header)
 
@@ -180,14 +195,15 @@ def _write_file(path: str, pieces: Iterable[bytes | memoryview]) -> os.stat_resu
     return os.stat(path)  # Windows sets the time on closing
 
 
-def _wav(audio: Audio, samples: _Salvage) -> Iterator[bytes | memoryview]:
+def _wav(audio: Audio, samples: _Salvage, tags: dict[str, str]) -> Iterator[bytes | memoryview]:
     encoding, expected = audio.encoding, audio.frames or 0
     wide = headers.needs_rf64(expected * encoding.channels * 2)
 
     def around(frames: int) -> tuple[bytes, bytes]:
         header = headers.pcm_wav(encoding, frames, wide=wide)
-        loop = audio.tags and headers.loop_chunk(audio.tags, encoding.sample_rate, frames)
-        return (headers.with_trailer(header, loop), loop) if loop else (header, b"")
+        after = headers.loop_chunk(audio.tags, encoding.sample_rate, frames) if audio.tags else b""
+        after += riff_list(tags) if tags else b""
+        return headers.with_trailer(header, after) if after else header, after
 
     header, trailer = around(expected)
     for piece in samples:

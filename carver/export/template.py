@@ -9,11 +9,13 @@ from carver.model import NUMBER_TAGS, TEXT_TAGS, Sound, place_of, stem_of
 
 _KEYS = (
     *("source", "member", "name", "format", "codec", "offset", "size", "channels"),
-    *("sample_rate", "frames", "duration", "extent"),
+    *("sample_rate", "frames", "duration", "extent", "hash"),
 )
 _NUMBERS = ("offset", "size", "channels", "sample_rate", "frames", *NUMBER_TAGS)
 _PATHS = ("folder", "source", "member", "prefix")
 _TAG = re.compile(r"tags\.(\w+)|tags\[(\w+)\]")
+_PUNCTUATION = re.compile(r'[<>:"/\\|?*]')
+_LONGEST_TRANSCRIPT = 60
 _SEPARATOR = re.compile(r"[/\\]")
 
 
@@ -34,6 +36,8 @@ class Template:
         """The folders and the stem. Only the template's own slashes and paths make folders."""
         values = {**sound.tags, **sound.to_json(), "folder": "/".join(place_of(sound))}
         values["name"] = stem_of(sound)
+        if "transcript" in values:
+            values["transcript"] = _as_name(values["transcript"])
         parts = [""]
         for literal, key, spec in self._pieces:
             value = "" if key is None or values.get(key) is None else format(values[key], spec)
@@ -45,6 +49,14 @@ class Template:
         if stem.lower().endswith(extension):
             stem = stem[: -len(extension)]
         return tuple(part for part in parts[:-1] if part not in ("", ".")), stem or stem_of(sound)
+
+
+def _as_name(transcript: str) -> str:
+    """Its first words, without the punctuation that a file name cannot have."""
+    words = " ".join(_PUNCTUATION.sub(" ", transcript).split())
+    if len(words) > _LONGEST_TRANSCRIPT:
+        words = words[: _LONGEST_TRANSCRIPT + 1].rsplit(" ", 1)[0]
+    return words.strip(" .,")
 
 
 def _checked(key: str, spec: str, conversion: str | None) -> str:

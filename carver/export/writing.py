@@ -65,7 +65,7 @@ class _Render(NamedTuple):
             if is_first:
                 with contextlib.suppress(FileExistsError):
                     os.mkdir(folder)
-            status, damage = render_subject(item.subject, item.action, path, item.subject.source)
+            status, damage = render_subject(item.subject, item.action, path)
             require_unchanged()
         except Exception as error:
             with contextlib.suppress(OSError):
@@ -109,6 +109,7 @@ def write(
     # One worker takes all that lies in a solid stream, in case that has to be expanded again.
     tasks = batches(enumerate(items), cost, task_cost, lambda numbered: solids.get(numbered[0]))
     is_native = any(map(needs_library, decoded.values()))
+    is_native = is_native or (bool(decoded) and any(i.action in ("mp3", "opus") for i in items))
     is_native = is_native or any(rewrap.is_native for rewrap in rewraps.values())
     render = _Render(folder.temporary, registry)
     with progress.stage("Writing", sum(item.size for item in items)):

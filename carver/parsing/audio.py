@@ -41,6 +41,11 @@ class Rewrap(Shared):
     def __reduce__(self) -> tuple[Any, ...]:
         return _rewrap, (type(self), *(getattr(self, each.name) for each in fields(self)))
 
+    @property
+    def part_of_payload(self) -> bytes:
+        """Which of the payload's sounds this is, where only its reader can tell them apart."""
+        return b""
+
     def ready(self, audio: Audio) -> Rewrap:
         """One that serves every sound with an equal Rewrap, or a DecodeError. Not for the scan."""
         return self
@@ -60,6 +65,16 @@ restorable(Encoding)
 @restorable
 def _rewrap(kind: type[Rewrap], *values: Any) -> Rewrap:
     return kind(**{each.name: value for each, value in zip(fields(kind), values, strict=True)})
+
+
+class Looping(NamedTuple):
+    """How `extract --loops` plays a sound. All but the count are frames."""
+
+    start: int
+    end: int
+    times: int
+    fade: int
+    frames: int  # of the sound itself
 
 
 @restorable
@@ -84,6 +99,7 @@ class Audio(NamedTuple):
     remark: Remark | None = None  # a problem about it
     checksum: int | None = None  # the CRC-32 that its archive gives for the stream
     name_prefix: str = ""  # left out where a header has little room for the name
+    looping: Looping | None = None  # no parser sets this; `frames` then counts the repeats too
 
 
 @lru_cache(maxsize=256)
