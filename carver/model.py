@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -38,8 +39,12 @@ TEXT_TAGS = (
     "genre",
     "id",
     "name_inferred",
+    "content",
+    "transcript",
+    "spoken_language",
 )
 NUMBER_TAGS = ("level", "instance", "index", "ticks", "track", "loop_start", "loop_end")
+CONTENTS = ("speech", "music", "effect")
 
 
 class Encoding(NamedTuple):
@@ -72,6 +77,22 @@ class Decodable(Protocol):
         """One that is small to pickle, because it serves only this sound."""
 
 
+class Saving(Protocol):
+    """Makes the file of one record. That takes the layers above, so the API puts it in place."""
+
+    def read(self, subject: Sound | Resource) -> bytes: ...
+
+    def save(self, sound: Sound, path: str | os.PathLike[str]) -> str: ...
+
+
+_saving: Saving
+
+
+def use_for_saving(saving: Saving) -> None:
+    global _saving
+    _saving = saving
+
+
 @dataclass(frozen=True, slots=True)
 class Sound:
     """Where one sound's bytes are and how they are coded. docs/json.md explains each field."""
@@ -94,9 +115,10 @@ class Sound:
     _folder: tuple[str, ...] = field(repr=False, compare=False)
     _stem: str = field(repr=False, compare=False)
     _within: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    hash: str | None = field(default=None, repr=False, compare=False)
 
     def __reduce__(self) -> tuple[type[Sound], tuple[Any, ...]]:
-        return Sound, (*_public_fields(self), self._audio.alone(self), *_place_fields(self))
+        return Sound, (*_public_fields(self), self._audio.alone(self), *_later_fields(self))
 
     @property
     def duration(self) -> float | None:
@@ -115,8 +137,20 @@ class Sound:
 
         return np.concatenate([np.empty((0, self.channels or 1), np.int16), *self.chunks()])
 
+    def read(self) -> bytes:
+        """The bytes of the file that `extract` would write."""
+        return _saving.read(self)
+
+    def save(self, path: str | os.PathLike[str]) -> str:
+        """Write one file, and give its path.
+
+        The extension chooses the form: .wav, .flac, .mp3, .opus, or the one that `extract` would
+        use. That one is added to a path that has none.
+        """
+        return _saving.save(self, path)
+
     def to_json(self) -> dict[str, Any]:
-        return {
+        values: dict[str, Any] = {
             "source": valid_unicode(self.source),
             "member": self.member and valid_unicode(self.member),
             "name": self.name and valid_unicode(self.name),
@@ -132,12 +166,15 @@ class Sound:
             "tags": {key: _valid(value) for key, value in self.tags.items()},
             "warnings": list(self.warnings),
         }
+        if self.hash:
+            values["hash"] = self.hash
+        return values
 
 
 def sounds_from_columns(columns: Sequence[Sequence[Any]]) -> list[Sound]:
-    """One column for each field. This is three times as fast as calling `Sound` for each row."""
+    """A column for each field but the hash. It is three times as fast as a call for each row."""
     sounds = list(map(object.__new__, repeat(Sound, len(columns[0]))))
-    for each, column in zip(fields(Sound), columns, strict=True):
+    for each, column in zip(fields(Sound), (*columns, repeat(None)), strict=True):
         deque(map(getattr(Sound, each.name).__set__, sounds, column), 0)
     return sounds
 
@@ -147,7 +184,7 @@ def _valid(value: str | int) -> str | int:
 
 
 _public_fields = attrgetter(*(each.name for each in fields(Sound) if each.compare))
-_place_fields = attrgetter("_folder", "_stem", "_within")
+_later_fields = attrgetter("_folder", "_stem", "_within", "hash")
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,6 +206,10 @@ class Resource:
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         return Resource, _resource_fields(self)
+
+    def read(self) -> bytes:
+        """Its bytes, expanded if they are compressed."""
+        return _saving.read(self)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -288,13 +329,15 @@ class Circumstances(NamedTuple):
     better_search: str = ""  # words that would find what a --match did not
     large_unexplained: int = 0  # files and members with 1 MiB or more that nothing explains
     is_strict: bool = False
+    untimed: int = 0  # sounds that only a duration filter dropped, because their length is unknown
+    hashed_paths: tuple[str, ...] = ()  # what was scanned, if the sounds have hashes
 
 
 def circumstances_of(result: ScanResult | ResourceList) -> Circumstances:
     return result._circumstances
 
 
-def _is_ok(result: ScanResult | ResourceList) -> bool:
+def _is_ok(result: ScanResult | ResourceList | DiffResult) -> bool:
     circumstances = result._circumstances
     if circumstances.is_strict:
         return not result.problems and not circumstances.large_unexplained
@@ -348,7 +391,13 @@ def document(
         key: entries,
         "problems": problems,
         "coverage": result.coverage.to_json(),
+        **paths_key(result._circumstances.hashed_paths),
     }
+
+
+def paths_key(hashed_paths: Sequence[str]) -> dict[str, list[str]]:
+    """`carver diff` compares places relative to what was scanned."""
+    return {"paths": list(hashed_paths)} if hashed_paths else {}
 
 
 @dataclass(frozen=True)
@@ -399,3 +448,41 @@ def _with_outputs(found: dict[str, Any], key: str, outputs: Iterable[str | None]
     for entry, output in zip(found[key], outputs, strict=True):
         entry["output"] = output
     return found
+
+
+class Change(NamedTuple):
+    """One difference between two installs. `old` and `new` are sounds as the JSON has them."""
+
+    change: str  # added, removed, changed, or moved for the same audio at another place
+    old: Mapping[str, Any] | None
+    new: Mapping[str, Any] | None
+
+    def to_json(self) -> dict[str, Any]:
+        return self._asdict()
+
+
+@dataclass(frozen=True)
+class DiffResult:
+    """What `diff` found, and all that was wrong with either install."""
+
+    changes: tuple[Change, ...]
+    problems: tuple[Problem, ...]
+    _roots: tuple[Sequence[str], Sequence[str]] = field(kw_only=True, repr=False, compare=False)
+    _circumstances: Circumstances = field(default=_USUAL, kw_only=True, repr=False, compare=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether there was no error. With `strict`, also no notice and little unexplained."""
+        return _is_ok(self)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "schema": SCHEMA,
+            "changes": [each.to_json() for each in self.changes],
+            "problems": [each.to_json() for each in self.problems],
+        }
+
+
+def roots_of(result: DiffResult) -> tuple[Sequence[str], Sequence[str]]:
+    """The paths of the old install and of the new one."""
+    return result._roots

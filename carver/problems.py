@@ -127,6 +127,7 @@ class Code(Enum):
     CORRECTED = "notice", "an earlier carver had this file wrong, so corrected files replace it"
     WAS_NO_SOUND = "notice", "an earlier carver took other data for this sound, so it is removed"
     MADE_WHOLE = "notice", "it came from a damaged copy, so the whole sound replaces it"
+    GONE = "notice", "its sound is gone from the source; the file stays, marked in the manifest"
     NOW_DECODED = "notice", "it was only a copy of the stored bytes, so the sound replaces it"
 
     def __call__(self, *arguments: Argument) -> Remark:
@@ -170,6 +171,11 @@ class Message(str):
 def cause_of(message: str) -> str:
     """The message without the member's path, so that it is equal for like problems."""
     return message.remark.text if isinstance(message, Message) else message
+
+
+def member_of(message: str) -> str:
+    """The path of the member that a problem is about, or nothing."""
+    return message.removesuffix(cause_of(message)).removesuffix(": ")
 
 
 def code_of(message: str) -> Code | None:

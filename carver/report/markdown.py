@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from carver.model import Sound, stem_of
 from carver.report import summary
-from carver.report.inventory import Inventory, setting_of
-from carver.text import printable
+from carver.report.inventory import Inventory, folder_of, setting_of
+from carver.text import clock, printable
 
 _MOST_ROWS = 50
 _MARKUP = re.compile(r"[\\`*\[\]|~$#@!{}]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
@@ -24,6 +25,26 @@ def document(found: Inventory) -> Iterator[str]:
         yield from map(_row, shown)
         if more := len(table.rows) - len(shown):
             yield f"\nThe JSON report has {more:,} more.\n"
+    yield from _spoken_lines(found.sounds)
+
+
+def _spoken_lines(sounds: Iterable[Sound]) -> Iterator[str]:
+    by_folder: dict[str, list[Sound]] = {}
+    for sound in sounds:
+        if "transcript" in sound.tags:
+            by_folder.setdefault(folder_of(sound), []).append(sound)
+    if by_folder:
+        yield "\n## Lines\n\nA model wrote these transcripts, so each is a guess.\n"
+    for folder, lines in by_folder.items():
+        columns = {"transcript": "Transcript (a guess)", "spoken_language": "Language"}
+        if any("subtitle" in sound.tags for sound in lines):
+            columns["subtitle"] = "The game's subtitle"
+        yield f"\n### {_text(folder)}\n\n"
+        yield _row(("Sound", "Length", *columns.values()))
+        yield _row(("---", "---:", *["---"] * len(columns)))
+        for sound in lines:
+            length = clock(sound.duration) if sound.duration else "?"
+            yield _row((stem_of(sound), length, *(str(sound.tags.get(tag, "")) for tag in columns)))
 
 
 def _row(cells: Iterable[str]) -> str:

@@ -3,12 +3,14 @@
 import csv
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
-from carver.model import Resource, Sound
+from carver.model import Change, Resource, Sound
 from carver.text import printable
 
 _TAGS = ("label", "subtitle", "location")
+_HEARD = ("content", "transcript", "spoken_language")
+_COMPARED = ("source", "member", "name", "offset", "duration", "hash")
 COLUMNS = (
     *("source", "member", "name", "format", "codec", "offset", "size", "channels"),
     *("sample_rate", "frames", "duration", "extent", *_TAGS, "tags", "warnings"),
@@ -23,15 +25,28 @@ class _Echo:
         return line
 
 
-def lines(sounds: Iterable[Sound]) -> Iterator[str]:
+def lines(sounds: Sequence[Sound]) -> Iterator[str]:
+    """The columns of --transcribe, --content and --hash come last, and only if they are used."""
+    heard = [tag for tag in _HEARD if any(tag in sound.tags for sound in sounds)]
+    columns = (*COLUMNS, *heard, *(["hash"] if any(sound.hash for sound in sounds) else []))
     writer = csv.writer(_Echo())
-    yield writer.writerow(COLUMNS)
+    yield writer.writerow(columns)
     for sound in sounds:
         values = sound.to_json()
-        values |= {tag: values["tags"].pop(tag, None) for tag in _TAGS}
+        values |= {tag: values["tags"].pop(tag, None) for tag in (*_TAGS, *heard)}
         values["tags"] = json.dumps(values["tags"], ensure_ascii=False) if values["tags"] else None
         values["warnings"] = " ".join(sound.warnings)
-        yield writer.writerow([_cell(values[column]) for column in COLUMNS])
+        yield writer.writerow([_cell(values.get(column)) for column in columns])
+
+
+def change_lines(changes: Iterable[Change]) -> Iterator[str]:
+    writer = csv.writer(_Echo())
+    yield writer.writerow(
+        ["change", *(f"{side}_{key}" for side in ("old", "new") for key in _COMPARED)]
+    )
+    for change, old, new in changes:
+        cells = (_cell(side.get(key)) if side else None for side in (old, new) for key in _COMPARED)
+        yield writer.writerow([change, *cells])
 
 
 def resource_lines(resources: Iterable[Resource]) -> Iterator[str]:
