@@ -4,6 +4,7 @@ The names in `__all__` are the public API. Every module below this one is privat
 """
 
 from carver.api.caching import CacheInfo, cache_clear, cache_info
+from carver.api.comparing import diff
 from carver.api.operations import (
     carve,
     extract,
@@ -16,7 +17,9 @@ from carver.api.operations import (
 from carver.api.options import ScanOptions
 from carver.errors import CarverError, DecodeError, ReadError, SignatureError, UsageError
 from carver.model import (
+    Change,
     Coverage,
+    DiffResult,
     ExtractResult,
     Format,
     Problem,
@@ -34,8 +37,10 @@ __version__ = "0.2.0"
 __all__ = [
     "CacheInfo",
     "CarverError",
+    "Change",
     "Coverage",
     "DecodeError",
+    "DiffResult",
     "ExtractResult",
     "Format",
     "Inventory",
@@ -53,6 +58,7 @@ __all__ = [
     "cache_clear",
     "cache_info",
     "carve",
+    "diff",
     "extract",
     "inventory",
     "list_formats",

@@ -113,6 +113,18 @@ def clock(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{hundredths // 100:02}"
 
 
+def seconds_in(text: str) -> float:
+    """A duration as people type it or as `clock` prints it: 90, 1:30, 1:30.50 or 1:02:03."""
+    *larger, seconds = text.strip().split(":")
+    try:
+        if len(larger) > 2 or not all(map(str.isdecimal, larger)) or (larger and "-" in seconds):
+            raise ValueError
+        minutes = sum(int(part) * 60**place for place, part in enumerate(reversed(larger)))
+        return 60.0 * minutes + float(seconds)
+    except ValueError:
+        raise ValueError(f"{text!r} is no duration; give seconds, or a time such as 1:30") from None
+
+
 def json_lines(document: Mapping[str, Any], *, ascii_only: bool = False) -> Iterator[str]:
     """A JSON object in pieces, one list item a line, so that a long one is never held whole."""
     encode = json.JSONEncoder(ensure_ascii=ascii_only, check_circular=False).encode

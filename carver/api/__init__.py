@@ -1,1 +1,6 @@
 """What the commands do, as functions."""
+
+from carver.api import saving
+from carver.model import use_for_saving
+
+use_for_saving(saving)

@@ -6,7 +6,8 @@ import webbrowser
 from collections.abc import Callable
 from typing import NoReturn
 
-from carver.api.options import Request, ScanOptions
+from carver.api.options import ScanOptions
+from carver.api.request import Request
 from carver.browse.library import Library
 from carver.browse.routes import application
 from carver.browse.server import Server

@@ -6,7 +6,9 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Unpack, cast
 
-from carver.api.options import Path, Paths, Request, ScanOptions, Target, as_list, check_choice
+from carver.api.chosen import request_for
+from carver.api.options import Path, Paths, ScanOptions, Target, as_list, check_choice, seconds_of
+from carver.api.request import Request
 from carver.errors import UsageError
 from carver.model import (
     ExtractResult,
@@ -24,8 +26,7 @@ from carver.signatures.loading import load_registry
 from carver.sources.disk import is_same
 
 if TYPE_CHECKING:
-    from carver.export.forms import Mode
-    from carver.export.job import Done
+    from carver.export.job import Done, Settings
 
 Kinds = str | Iterable[str] | None
 
@@ -37,7 +38,7 @@ def scan(paths: Paths, **options: Unpack[ScanOptions]) -> ScanResult:
 
 
 def extract(
-    paths: Paths,
+    paths: Paths | Iterable[Sound],
     directory: Path,
     *,
     to: Target = "auto",
@@ -46,16 +47,27 @@ def extract(
     overwrite: bool = False,
     report: bool = False,
     waveforms: bool = True,
+    loops: int | None = None,
+    fade: float | str | None = None,
+    playlist: bool = False,
     **options: Unpack[ScanOptions],
 ) -> ExtractResult:
-    """Decode the sounds into `directory`, and list them in its manifest.json."""
+    """Decode the sounds into `directory`, and list them in its manifest.json.
+
+    In place of paths it takes sounds that an earlier scan has found.
+    """
+    from carver.export.job import Settings
+    from carver.export.loops import checked_loops
+
     check_choice("to", to, Target)
-    request = Request(paths, options, resources=report)
-    return _export(request, directory, to, name, dedupe, overwrite, waveforms if report else None)
+    request = request_for(paths, options, resources=report)
+    settings = Settings(to, overwrite, request.jobs, dedupe=dedupe, playlist=playlist)
+    settings = settings._replace(loops=checked_loops(loops, seconds_of(fade)))
+    return _export(request, directory, settings, name, waveforms if report else None)
 
 
 def carve(
-    paths: Paths,
+    paths: Paths | Iterable[Sound],
     directory: Path,
     *,
     bare: bool = False,
@@ -65,8 +77,11 @@ def carve(
     **options: Unpack[ScanOptions],
 ) -> ExtractResult:
     """Write the sounds' stored bytes into `directory`, and list them in its manifest.json."""
-    mode: Mode = "bare" if bare else "carve"
-    return _export(Request(paths, options), directory, mode, name, dedupe, overwrite, None)
+    from carver.export.job import Settings
+
+    request = request_for(paths, options)
+    settings = Settings("bare" if bare else "carve", overwrite, request.jobs, dedupe=dedupe)
+    return _export(request, directory, settings, name, None)
 
 
 def inventory(paths: Paths, **options: Unpack[ScanOptions]) -> Inventory:
@@ -143,13 +158,11 @@ def _checked_folder(directory: Path, request: Request) -> str:
 def _export(
     request: Request,
     directory: Path,
-    mode: Mode,
+    settings: Settings,
     name: str | None,
-    dedupe: bool,
-    overwrite: bool,
     waveforms: bool | None,  # None for no page at all
 ) -> ExtractResult:
-    from carver.export.job import Settings, export
+    from carver.export.job import export
     from carver.export.template import Template
 
     template = None if name is None else Template(name)
@@ -174,7 +187,7 @@ def _export(
 
     maker = None if waveforms is None else page
     with request:
-        settings = Settings(mode, overwrite, request.jobs, template, dedupe, maker)
+        settings = settings._replace(template=template, page=maker, deep=request.parsing.deep)
         survey = request.survey({os.path.realpath(shown)}, writer_checks=True)
         done = export(survey, request.selected, shown, settings)
         if any(code_of(each.message) is Code.BROKEN_MEMBER for each in done.problems):

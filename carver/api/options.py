@@ -1,37 +1,25 @@
 """The options that all the reading functions share."""
 
 import os
-import re
-import time
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import ExitStack
-from typing import Any, Literal, Self, TypeAlias, TypedDict, get_args
+from collections.abc import Iterable
+from typing import Literal, TypeAlias, TypedDict, get_args
 
-from carver import helpers
 from carver.errors import UsageError
-from carver.memory import rare_collections
-from carver.model import Circumstances, Problem, Resource, ScanResult, Sound
 from carver.parsing.checks import RATES
 from carver.parsing.context import Options
-from carver.progress import Listener, listening
-from carver.results.records import Survey, survey_of
-from carver.results.selection import Selection, has_words
-from carver.results.unexplained import count_large, coverage_of
-from carver.scanner.rounds import scan_files
-from carver.signatures.loading import load_registry
-from carver.sources.disk import check_paths, walk
+from carver.progress import Listener
 from carver.sources.keys import Key
-from carver.sources.solid import release_spools
+from carver.text import seconds_in
 from carver.workers.pool import core_count
 
 Path: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = Path | Iterable[Path]
 WssSteps: TypeAlias = Literal["auto", "engine", "upward", "published"]
 OniPlatform: TypeAlias = Literal["auto", "pc", "mac", "demo", "ps2"]
-Target: TypeAlias = Literal["auto", "wav", "flac"]
+Target: TypeAlias = Literal["auto", "wav", "flac", "mp3", "opus"]
 
 _MOST_JOBS = 64
-_FEW_FILES, _FEW_BYTES = 100, 1 << 18  # scanning so little is quicker than opening the index
+_LONGEST_PATH = 32_767
 
 
 class ScanOptions(TypedDict, total=False):
@@ -40,8 +28,8 @@ class ScanOptions(TypedDict, total=False):
     only: str | Iterable[str] | None
     match: str | Iterable[str] | None
     search: str | Iterable[str] | None
-    min_duration: float | None
-    max_duration: float | None
+    min_duration: float | str | None
+    max_duration: float | str | None
     signatures: Paths | None
     deep: bool
     encoding: str
@@ -53,112 +41,68 @@ class ScanOptions(TypedDict, total=False):
     raw_rate: int | None
     strict: bool
     keys: str | int | Iterable[str | int] | None
+    exclude: str | Iterable[str] | None
+    hash: bool
+    since: Path | None
+    content: str | Iterable[str] | None
+    transcribe: bool
+    model: Path | None
+    language: str | None
 
 
-class Request:
-    """Checked options. Making one raises every UsageError that they can cause.
+def parsing_options(options: ScanOptions) -> Options:
+    raw_rate = options.get("raw_rate")
+    if raw_rate is not None and raw_rate not in RATES:
+        raise UsageError(f"the raw rate is from 1,000 to 384,000 Hz, not {raw_rate}")
+    return Options(
+        _code_page(options.get("encoding", "cp1252")),
+        check_choice("wss_steps", options.get("wss_steps", "auto"), WssSteps),
+        check_choice("oni_platform", options.get("oni_platform", "auto"), OniPlatform),
+        options.get("deep", False),
+        raw_rate,
+        keys=_keys(options.get("keys")),
+    )
 
-    The work on it is done inside a `with` block.
-    """
 
-    def __init__(
-        self,
-        paths: Paths,
-        options: ScanOptions,
-        resources: bool = False,
-        sounds: bool = True,
-        kinds: Sequence[str] = (),
-    ) -> None:
-        if unknown := sorted(set(options) - ScanOptions.__optional_keys__):
-            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-        self.paths = as_list(paths)
-        check_paths(self.paths)
-        self.registry = load_registry(as_list(options.get("signatures")))
-        self._globs = as_list(options.get("match"))
-        self._listener = options.get("progress")
-        self.selected = Selection(
-            self.registry,
-            as_list(options.get("only")),
-            self._globs,
-            as_list(options.get("search")),
-            kinds,
-            options.get("min_duration"),
-            options.get("max_duration"),
-        )
-        raw_rate = options.get("raw_rate")
-        if raw_rate is not None and raw_rate not in RATES:
-            raise UsageError(f"the raw rate is from 1,000 to 384,000 Hz, not {raw_rate}")
-        self._is_strict = options.get("strict", False)
-        self.parsing = Options(
-            _code_page(options.get("encoding", "cp1252")),
-            check_choice("wss_steps", options.get("wss_steps", "auto"), WssSteps),
-            check_choice("oni_platform", options.get("oni_platform", "auto"), OniPlatform),
-            options.get("deep", False),
-            raw_rate,
-            resources,
-            sounds,
-            vgmstream=helpers.find(helpers.VGMSTREAM, self.paths),
-            seven_zip=helpers.find(helpers.SEVEN_ZIP, self.paths),
-            keys=_keys(options.get("keys")),
-        )
-        is_switched_off = os.environ.get("CARVER_NO_INDEX", "0") not in ("", "0")
-        self._uses_index = options.get("index", True) and not is_switched_off
-        jobs = options.get("jobs")
-        if jobs is not None and jobs < 1:
-            raise UsageError(f"jobs must be at least 1, not {jobs}")
-        self.jobs = min(jobs or core_count(), _MOST_JOBS)
+def job_count(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise UsageError(f"jobs must be at least 1, not {jobs}")
+    return min(jobs or core_count(), _MOST_JOBS)
 
-    def __enter__(self) -> Self:
-        self._held = ExitStack()
-        self._held.enter_context(listening(self._listener))
-        self._held.enter_context(rare_collections())
-        self._held.callback(release_spools)
-        return self
 
-    def __exit__(self, *failure: object) -> None:
-        self._held.close()
+def seconds_of(given: float | str | None) -> float | None:
+    if not isinstance(given, str):
+        return given
+    try:
+        return seconds_in(given)
+    except ValueError as error:
+        raise UsageError(str(error)) from error
 
-    def survey(
-        self, leave_out: Collection[str] = (), writer_checks: bool = False, reads_again: bool = True
-    ) -> Survey:
-        options = self.parsing._replace(writer_checks=writer_checks, reads_again=reads_again)
-        listed_at, files, problems = time.time_ns(), [], []
-        for item in walk(self.paths, leave_out):
-            if isinstance(item, Problem):
-                problems.append(item)
-            else:
-                files.append(item)
-        if self._uses_index and (
-            len(files) > _FEW_FILES or sum(f.size for f in files) > _FEW_BYTES
-        ):
-            from carver.results.scan_index import indexed_scan
 
-            scan = indexed_scan(self.paths, files, listed_at, self.registry, options, self.jobs)
-        else:
-            scan = scan_files(files, self.registry, options, self.jobs)
-        found = survey_of(scan, files, problems, self.registry, options.resources)
-        return found._replace(uses_cache=self._uses_index)
+def as_paths(given: Paths) -> list[str]:
+    """Bytes are a path only if something has that name. Otherwise they are a file's content."""
+    is_one = isinstance(given, str | bytes | bytearray | memoryview | os.PathLike)
+    listed: list[object] = [given] if is_one else list(given or ())  # type: ignore[arg-type]
+    paths = []
+    for each in listed:
+        if isinstance(each, bytes | bytearray | memoryview) or hasattr(each, "read"):
+            is_name = isinstance(each, bytes) and len(each) <= _LONGEST_PATH and 0 not in each
+            if not (isinstance(each, bytes) and is_name and _exists(each)):
+                raise UsageError(
+                    f"a path to a file or folder is needed, but {type(each).__name__} was given;"
+                    " write the data to a file, and give that file's path"
+                )
+        if not isinstance(each, str | bytes | os.PathLike):
+            raise TypeError(f"a path is needed, not {type(each).__name__}")
+        paths.append(os.fsdecode(each))
+    return paths
 
-    def sounds_of(self, found: Survey) -> ScanResult:
-        sounds = tuple(filter(self.selected, found.sounds))
-        return ScanResult(
-            sounds, tuple(found.problems), **self.extras(found, found.sounds, len(sounds))
-        )
 
-    def extras(
-        self, found: Survey, everything: Sequence[Sound | Resource], kept: int
-    ) -> dict[str, Any]:
-        """The keyword fields of every result."""
-        words = re.sub(r"[*?]", " ", " ".join(self._globs[:1])).split()
-        is_better = not kept and words and any(has_words(each, words) for each in everything)
-        circumstances = Circumstances(
-            files=len(found.files),
-            dropped=len(everything) - kept,
-            better_search=" ".join(words) if is_better else "",
-            large_unexplained=count_large(found),
-            is_strict=self._is_strict,
-        )
-        return {"coverage": coverage_of(found), "_circumstances": circumstances}
+def _exists(path: bytes) -> bool:
+    try:
+        return os.path.lexists(os.fsdecode(path))
+    except UnicodeError:
+        return False
 
 
 def as_list(given: Paths | None) -> list[str]:

@@ -5,30 +5,46 @@ import os
 from carver import progress
 from carver.api import inspection
 from carver.api.operations import inventory
-from carver.api.options import Request, ScanOptions
+from carver.api.options import ScanOptions
+from carver.api.request import Request
 from carver.codecs import catalog
 from carver.errors import CarverError, ReadError, UsageError, cause
 from carver.export import single
 from carver.export.forms import Action
 from carver.export.rendering import render
-from carver.model import Encoding
+from carver.model import Encoding, content_of, stem_of
 from carver.parsing.audio import headerless
 from carver.parsing.checks import Rejected, require_decodable
 from carver.report.inventory import Inventory
 from carver.report.renderings import is_own_report, renderer_for
+from carver.results.inner_paths import InnerPaths
+from carver.results.records import stream_of
 from carver.sources.disk import check_paths, is_within, source_at
 from carver.sources.files import close_files
-from carver.text import counted
+from carver.sources.source import Source
+from carver.text import counted, printable
 
 
 def inspect(file: str, offset: int, options: ScanOptions) -> list[inspection.Inspection]:
     request = Request(file, options)
     try:
-        return inspection.inspect(source_at(file), offset, request.registry, request.parsing)
+        return inspection.inspect(_source(file, request), offset, request.registry, request.parsing)
     except ReadError as error:
         raise ReadError(f"{file}: {error}") from error
     finally:
         close_files()
+
+
+def _source(path: str, request: Request) -> Source:
+    """A file, or the one member that a path into an archive names."""
+    outer = source_at(request.paths[0])
+    if not request.inner:
+        return outer
+    found = [each for each in request.survey().resources if request.inner.names(each)]
+    if not found or not content_of(found[0]):
+        raise UsageError(f"{path}: this is not one member; carver list shows what there is")
+    data = stream_of(found[0])
+    return outer._replace(data=data, member=found[0].member, name=stem_of(found[0]), depth=1)
 
 
 def decode_raw(
@@ -43,8 +59,9 @@ def decode_raw(
         require_decodable(encoding)
     except Rejected as reason:
         raise UsageError(str(reason)) from reason
-    whole = source_at(file).data
-    single.check_target(output, [file])
+    request = Request(file, {})
+    whole = _source(file, request).data
+    single.check_target(output, request.paths)
     audio = headerless(whole.part(offset, size), encoding)
     if not audio.frames:
         where = f"at offset {offset:,} of its {counted(whole.size, 'byte')}"
@@ -54,8 +71,10 @@ def decode_raw(
         faults.append(f"it ends {counted(size - audio.stream.size, 'byte')} before the range does")
     action: Action = "flac" if output.lower().endswith(".flac") else "wav"
 
+    tags = {"title": printable(os.path.basename(file))} if action == "flac" else {}
+
     def write(path: str) -> None:
-        if damage := render(audio, action, path, (os.path.basename(file), file))[1]:
+        if damage := render(audio, action, path, tags)[1]:
             faults.append(f"the range {damage}; are the codec and block size right?")
 
     try:
@@ -72,8 +91,9 @@ def decode_raw(
 
 def write_report(paths: list[str], output: str, waveforms: bool, options: ScanOptions) -> Inventory:
     renderer = renderer_for(output)
-    check_paths(paths)
-    _check_report_target(output, paths)
+    on_disk = InnerPaths(paths).on_disk
+    check_paths(on_disk)
+    _check_report_target(output, on_disk)
     found = inventory(paths, **options)
     single.check_target(output, {sound.source for sound in found.sounds})
     try:

@@ -22,9 +22,21 @@ def with_command(arguments: Sequence[str], commands: Collection[str]) -> tuple[l
         # Before this was a command it summed up a folder of that name, and it still does.
         has_action = any(each in ("info", "clear", "-h", "--help") for each in arguments[1:2])
         is_path = is_path and not has_action
+    if first == "diff" and is_path and not _has_two_paths(arguments[1:]):
+        return ["report", *arguments], True  # likewise
     if first in commands or first.startswith("-") or not is_path:
         return list(arguments), False
     return ["report", *arguments], True
+
+
+def _has_two_paths(arguments: Sequence[str]) -> bool:
+    """Whether what follows `diff` is meant for that command."""
+    if {"-h", "--help"} & set(arguments):
+        return True
+    return (
+        sum(not each.startswith("-") and os.path.exists(each.rstrip('"')) for each in arguments)
+        >= 2
+    )
 
 
 def one_path(given: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 from carver.cli import terminal
 from carver.model import (
+    DiffResult,
     ExtractResult,
     ResourceList,
     ScanResult,
@@ -19,20 +20,27 @@ from carver.text import byte_size, counted, total_length
 
 Result = ScanResult | ResourceList
 
-_MOST_PROBLEMS = {"notice": 20, "error": 100}
+MOST_PROBLEMS = {"notice": 20, "error": 100}
 _MOST_WARNINGS = 5
 _MOST_UNEXPLAINED = 3
 
 
 def tell(result: Result) -> None:
-    tell_problems(result, _MOST_PROBLEMS)
+    tell_problems(result, MOST_PROBLEMS)
     if isinstance(result, ExtractResult):
         _tell_warnings(result)
+    tell_untimed(result)
     terminal.message(_summary(result))
     if isinstance(result, ExtractResult | UnpackResult):
         terminal.message(_files_summary(result))
     for line in unexplained_lines(result):
         terminal.message(line)
+
+
+def tell_untimed(result: Result) -> None:
+    if count := circumstances_of(result).untimed:
+        sounds = f"{counted(count, 'sound')} of unknown length"
+        terminal.message(f"The duration filter dropped {sounds} (MIDI and modules state none).")
 
 
 def unexplained_lines(result: Result, shown: Callable[[str], str] = str) -> list[str]:
@@ -59,7 +67,10 @@ def unexplained_lines(result: Result, shown: Callable[[str], str] = str) -> list
 
 
 def tell_problems(
-    result: Result, limits: Mapping[str, int], where: str = "", shown: Callable[[str], str] = str
+    result: Result | DiffResult,
+    limits: Mapping[str, int],
+    where: str = "",
+    shown: Callable[[str], str] = str,
 ) -> None:
     writes = isinstance(result, ExtractResult | UnpackResult)
     where = where or ("manifest.json" if writes else "--format json")

@@ -118,7 +118,9 @@ def extract(
     output: Directory = None,
     to: Annotated[
         Target,
-        typer.Option(metavar="TYPE", help="wav, flac, or auto: WAV, but Ogg and MP3 are copied."),
+        typer.Option(
+            metavar="TYPE", help="wav, flac, mp3, opus, or auto: WAV, but Ogg and MP3 are copied."
+        ),
     ] = "auto",
     name: Name = None,
     dedupe: Dedupe = False,
@@ -127,6 +129,16 @@ def extract(
         bool, typer.Option("--report", help="Also write index.html, to browse and hear them.")
     ] = False,
     no_waveforms: NoWaveforms = False,
+    loops: Annotated[
+        int | None, typer.Option(metavar="N", help="Play a sound's loop N times, then fade out.")
+    ] = None,
+    fade: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SECONDS", help="Of that fade; 10 if not given, 0 for its own ending."
+        ),
+    ] = None,
+    playlist: Annotated[bool, typer.Option("--playlist", help="Also write playlist.m3u8.")] = False,
 ) -> None:
     """Decode the sounds into a folder."""
     output = arguments.output_folder(output, paths, "sounds")
@@ -140,6 +152,9 @@ def extract(
             overwrite=overwrite,
             report=report,
             waveforms=not no_waveforms,
+            loops=loops,
+            fade=fade,
+            playlist=playlist,
             **options,
         )
     page = os.path.join(output, "index.html")
@@ -250,6 +265,34 @@ def report(
     if output is None:
         terminal.write_lines(views.inventory_summary(found))
     _finish(found, f"Wrote {output}." if output else "")
+
+
+@app.command()
+@with_selection
+def diff(
+    old: Annotated[
+        str, typer.Argument(metavar="OLD", help="An install, or a scan saved with --hash.")
+    ],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="Likewise.")],
+    options: ScanOptions,
+    format: Annotated[
+        Literal["table", "json", "csv"], typer.Option(metavar="STYLE", help="table, json or csv.")
+    ] = "table",
+) -> None:
+    """Say which sounds a patch added, removed, changed or moved."""
+    from carver.cli import changes
+
+    with _showing_progress(options):
+        result = carver.diff(arguments.one_path(old), arguments.one_path(new), **options)
+    if format == "table":
+        terminal.write_lines(changes.table_lines(result))
+    elif format == "csv":
+        _write_csv(spreadsheet.change_lines(result.changes))
+    else:
+        terminal.write(json_lines(result.to_json(), ascii_only=True))
+    closing.tell_problems(result, closing.MOST_PROBLEMS)
+    terminal.message(changes.summary(result))
+    raise typer.Exit(0 if result.ok else 1)
 
 
 @app.command()

@@ -23,6 +23,7 @@ def show(found: Inventory, paths: Sequence[str]) -> None:
     if left or found.problems:
         terminal.write_lines([""])
     terminal.write_lines(line for each in left for line in terminal.paragraph(each, "", "    "))
+    closing.tell_untimed(found)
     closing.tell_problems(found, _MOST_PROBLEMS, "carver report", relative)
     terminal.write_lines(_next_steps(found, paths))
 

@@ -48,6 +48,8 @@ def sound_table(sounds: Sequence[Sound]) -> Iterator[str]:
             yield from columns.lines((name, *_facts(*fields)))
         if sound.tags and (caption := _caption(sound)):
             yield from terminal.paragraph(caption, "    ")
+        if "transcript" in sound.tags:
+            yield from terminal.paragraph(f"heard (a guess): {sound.tags['transcript']}", "    ")
     if notes:
         yield ""
     for warning, number in notes.items():
@@ -78,6 +80,8 @@ def _marked_name(sound: Sound, notes: dict[str, int]) -> str:
     name = ("  " if place_of(sound) else "") + stem_of(sound)
     if sound.extent != "exact":
         name += f" ({sound.extent})"
+    if sound.tags and "content" in sound.tags:
+        name += f" ({sound.tags['content']}?)"
     for warning in sound.warnings:
         name += f" [{notes.setdefault(warning, len(notes) + 1)}]"
     return name

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import marshal
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from carver.model import (
@@ -38,6 +38,8 @@ class Survey(NamedTuple):
     resources: list[Resource]
     unknowns: list[Unexplained]
     uses_cache: bool = False
+    paths: Sequence[str] = ()  # that were scanned; none if the caller chose the sounds
+    hashed_paths: tuple[str, ...] = ()  # as they are shown, if the sounds have hashes
 
 
 class Content(NamedTuple):
@@ -115,13 +117,19 @@ def survey_of(
     while scan.batches:
         batch = scan.batches.pop()
         book = Book(batch.recipes)
-        if columns := list(zip(*marshal.loads(batch.sounds), strict=True)):
-            shared = {packed: _Packed(book, packed) for packed in set(columns[rows.PACKED])}
-            columns[rows.PACKED] = tuple(map(shared.__getitem__, columns[rows.PACKED]))
-            found.sounds.extend(sounds_from_columns(columns))
+        found.sounds.extend(sounds_in(batch, book))
         if resources:
             found.resources.extend(_resource(book, row) for row in marshal.loads(batch.resources))
     return found
+
+
+def sounds_in(batch: rows.Batch, book: Book) -> list[Sound]:
+    columns = list(zip(*marshal.loads(batch.sounds), strict=True))
+    if not columns:
+        return []
+    shared = {packed: _Packed(book, packed) for packed in set(columns[rows.PACKED])}
+    columns[rows.PACKED] = tuple(map(shared.__getitem__, columns[rows.PACKED]))
+    return sounds_from_columns(columns)
 
 
 def _resource(book: Book, row: rows.ResourceRow) -> Resource:

@@ -13,7 +13,7 @@ from carver.parsing.context import Options
 from carver.problems import PASSING, Code, Message, code_of
 from carver.results import store
 from carver.scanner.coverage import Unexplained
-from carver.scanner.rounds import Scan, scan_files
+from carver.scanner.rounds import OnBatch, Scan, scan_files
 from carver.scanner.rows import Batch
 from carver.signatures.registry import Registry
 from carver.sources.disk import InputFile, still_hold
@@ -32,6 +32,7 @@ def indexed_scan(
     registry: Registry,
     options: Options,
     jobs: int,
+    on_batch: OnBatch,
 ) -> Scan:
     """As `scan_files`. `listed_at` is the time, in nanoseconds, before `files` were listed."""
     state = _state_of(files, registry)
@@ -43,7 +44,7 @@ def indexed_scan(
                 store.keep(_PART, {}, used=[key])
                 return scan
     began = time.monotonic()
-    scan = scan_files(files, registry, options, jobs)
+    scan = scan_files(files, registry, options, jobs, on_batch)
     is_lasting = not any(code_of(problem.message) in PASSING for problem in scan.problems)
     if (
         time.monotonic() - began >= WORTH_KEEPING

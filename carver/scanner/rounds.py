@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import closing
 from typing import NamedTuple
 
 from carver import progress
 from carver.model import Problem, problem_of
 from carver.parsing.context import Options
-from carver.problems import NEEDS, Code, Message, code_of
+from carver.problems import NEEDS, Code, Message, code_of, member_of
 from carver.scanner.coverage import Unexplained
 from carver.scanner.findings import Findings, Found
 from carver.scanner.labels import join_labels
@@ -33,6 +33,8 @@ from carver.workers.process import may_die
 _TASK = 32 << 20  # less work than this is done sooner than a process starts
 _MOST_CRASHES = 16  # in one file, after which the whole file is given up
 
+OnBatch = Callable[[Batch], None] | None
+
 
 class Scan(NamedTuple):
     """All that is in the files, as rows."""
@@ -44,9 +46,16 @@ class Scan(NamedTuple):
     looks: Looks
 
 
-def scan_files(files: list[InputFile], registry: Registry, options: Options, jobs: int) -> Scan:
+def scan_files(
+    files: list[InputFile],
+    registry: Registry,
+    options: Options,
+    jobs: int,
+    on_batch: OnBatch = None,
+) -> Scan:
+    """`on_batch` is told of rows as they are found, in any order and before they have labels."""
     with progress.stage("Scanning", sum(file.size for file in files)):
-        rounds = _Rounds(files, registry, options, jobs)
+        rounds = _Rounds(files, registry, options, jobs, on_batch)
         if rounds.cost > _TASK or may_die():
             rounds.run(in_processes=not may_die())
         else:
@@ -54,7 +63,7 @@ def scan_files(files: list[InputFile], registry: Registry, options: Options, job
                 with guarding():
                     rounds.run(in_processes=False)
             except NeedsWorker:
-                rounds = _Rounds(files, registry, options, jobs)
+                rounds = _Rounds(files, registry, options, jobs, on_batch)
                 rounds.run(in_processes=True)
     parts = sorted(rounds.found, key=lambda part: part.order)
     scan = Scan([part.batch for part in parts], [], set(), [], rounds.looks)
@@ -89,8 +98,7 @@ def _with_one_notice_a_need(problems: list[Problem]) -> list[Problem]:
             kept.append(problem)
         elif count := counts.pop(message.remark.code, 0):
             remark = message.remark.code(counted(count, "file"), *message.remark.arguments[1:])
-            member = message.removesuffix(message.remark.text).removesuffix(": ")
-            kept.append(problem_of(remark, problem.source, problem.offset, member))
+            kept.append(problem_of(remark, problem.source, problem.offset, member_of(message)))
     return kept
 
 
@@ -100,8 +108,14 @@ def _cost(numbered: tuple[int, InputFile]) -> int:
 
 class _Rounds:
     def __init__(
-        self, files: list[InputFile], registry: Registry, options: Options, jobs: int
+        self,
+        files: list[InputFile],
+        registry: Registry,
+        options: Options,
+        jobs: int,
+        on_batch: OnBatch,
     ) -> None:
+        self._on_batch = on_batch
         self._files = files
         self._registry = registry
         self._options = options
@@ -129,7 +143,7 @@ class _Rounds:
     def _round(self, tasks: list[Task], jobs: int, in_processes: bool) -> list[Task]:
         """Gives the tasks for the next round."""
         # An archive is shared if one worker would still be at it long after the others end.
-        least_shared = self.cost / (2 * jobs) if jobs > 1 else float("inf")
+        least_shared = self.cost / (2 * jobs) if jobs > 1 or self._on_batch else float("inf")
         work = Work(self._registry, self._options, least_shared, self._claims, self._archives)
         following: list[Task] = []
         postponed, places = [], dict[int, Place]()
@@ -143,6 +157,9 @@ class _Rounds:
                     places[number] = result
                 else:
                     self.found += result.found
+                    if self._on_batch:
+                        for part in result.found:
+                            self._on_batch(part.batch)
                     self.looks.update(result.looks)
                     claims.update(result.claims)
                     postponed += result.postponed

@@ -109,6 +109,10 @@ class DiskFile(Store):
                 if not more:
                     raise ReadError(_CHANGED)
                 data += more
+        except FileNotFoundError as error:
+            raise ReadError(
+                "its file is missing; it was moved or deleted after the scan"
+            ) from error
         except OSError as error:
             raise ReadError(
                 f"cannot be read ({cause(error)}); check its permissions and the disk"
