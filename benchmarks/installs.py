@@ -5,6 +5,7 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+from benchmarks.debian import unpack_packages
 from benchmarks.inputs import MIB
 from benchmarks.measure import (
     Job,
@@ -21,18 +22,7 @@ GAMES = (
     *("supertux-data", "neverball-data", "warzone2100-data"),
     *("xmoto-data", "freedm", "teeworlds-data"),
 )
-_PACKAGES = Path(__file__).parent.parent / ".benchmark_cache"
 _MUSIC = "anoisesrc=d={0}:c=pink:a=0.2:r=44100:s=1[a];anoisesrc=d={0}:c=brown:r=44100:s=2[b]"
-
-
-def _unpack_games(folder: Path) -> None:
-    _PACKAGES.mkdir(exist_ok=True)
-    folder.mkdir(parents=True)
-    for game in GAMES:
-        if not any(_PACKAGES.glob(f"{game}_*.deb")):
-            subprocess.run(["apt-get", "download", "-qq", game], cwd=_PACKAGES, check=True)
-        package = max(_PACKAGES.glob(f"{game}_*.deb"))
-        subprocess.run(["dpkg-deb", "-x", package, folder / game], check=True)
 
 
 def _music(path: Path, seconds: int) -> Path:
@@ -44,7 +34,7 @@ def _music(path: Path, seconds: int) -> Path:
 
 def games(folder: Path, runs: int) -> Rows:
     """Eight copies, so that start-up does not decide."""
-    _unpack_games((source := folder / "in") / "0")
+    unpack_packages(GAMES, (source := folder / "in") / "0")
     for number in range(1, 8):
         shutil.copytree(source / "0", source / str(number), symlinks=True)
     yield from beside("scan real games", carver("scan", source), {"ripgrep": ripgrep(source)}, runs)
@@ -67,7 +57,7 @@ def loose(folder: Path, runs: int) -> Rows:
 
 def zips(folder: Path, runs: int) -> Rows:
     """The WAVs of the games, over and over, until the archive has 500 MB."""
-    _unpack_games(folder / "games")
+    unpack_packages(GAMES, folder / "games")
     waves = [path for path in sorted(folder.rglob("*.wav")) if not path.is_symlink()]
     with zipfile.ZipFile(path := folder / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for number, wave in enumerate(waves * MIB):

@@ -157,8 +157,8 @@ def cuts_that_lose_sound(folder, name, count):
 
 
 def needs_module(name):
-    """CI installs every extra, so there a missing one fails the test."""
-    is_missing = not find_spec(name) and not os.environ.get("CI")
+    """CI installs every extra for Linux, so there a missing one fails the test."""
+    is_missing = not find_spec(name) and not (os.environ.get("CI") and sys.platform == "linux")
     return pytest.mark.skipif(is_missing, reason=f"not installed: {name}")
 
 

@@ -19,9 +19,9 @@ _MYPY = ["mypy", "mypy --platform darwin carver", "mypy --platform win32 carver"
 # For each task: the extras that it needs, and its commands.
 TASKS = {
     "example": ("", ["python -m carver extract examples/install -o out --report"]),
-    "test": ("[test,oodle]", ["python -m pytest -n auto"]),
+    "test": ("[test,oodle,listen]", ["python -m pytest -n auto"]),
     "lint": (
-        "[test,oodle,lint]",
+        "[test,oodle,listen,lint]",
         ["ruff check .", "ruff format --check .", *_MYPY, "lint-imports"],
     ),
     "windows": ("[windows]", [f"python tools/windows.py {_ON_WINDOWS}"]),
