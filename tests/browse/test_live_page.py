@@ -45,7 +45,7 @@ def row(page, name):
 def test_the_page_shows_the_scan_and_fills_when_it_ends(browser, install, serve, tmp_path):
     gate = tmp_path / "go"
     held = (
-        "import os, time; from carver.api.options import Request; survey = Request.survey\n"
+        "import os, time; from carver.api.request import Request; survey = Request.survey\n"
         f"def later(self):\n while not os.path.exists({str(gate)!r}): time.sleep(0.02)\n"
         " return survey(self)\nRequest.survey = later"
     )
