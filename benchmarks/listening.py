@@ -102,7 +102,7 @@ def words(folder: Path, given: argparse.Namespace) -> None:
 def _compare(clips: Path, said: dict[str, str], model: str, saved: Path, with_peer: bool) -> None:
     job = measure.carver("report", clips, "--transcribe", "--model", model, "-o", saved)
     carver.cache_clear(transcripts=True)
-    ready = models.ready_folder(model, None, str(saved.parent))
+    ready = models.ready_folder(model, None, 1, str(saved.parent))
     megabytes = measure.peak_megabytes(job)
     shutil.rmtree(Path(os.environ["CARVER_CACHE"], "transcripts"))
     seconds = measure.seconds(job)

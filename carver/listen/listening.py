@@ -19,6 +19,7 @@ from carver.results.annotations import Annotator, annotate, content_identities, 
 from carver.results.records import audio_of
 from carver.sources.files import close_files
 from carver.workers.pool import batches, run_batches
+from carver.workers.process import may_die
 
 _TASK_SECONDS = 160
 _WINDOW_SECONDS = 10  # what even the shortest line costs
@@ -87,9 +88,9 @@ def _hear_all(waiting: list[_Waiting], how: Transcriber) -> Iterator[dict[str, T
     by_folder = groupby(waiting, lambda each: place_of(each[1]))
     tasks = [task for _, some in by_folder for task in batches(some, _cost, _TASK_SECONDS)]
     with tempfile.TemporaryDirectory(prefix="carver-") as scratch:
-        folder = models.ready_folder(how.model, how.language, scratch)
+        folder = models.ready_folder(how.model, how.language, how.threads, scratch)
         is_large = os.path.getsize(os.path.join(folder, "model.bin")) > _LARGE_MODEL
-        workers = 1 if is_large else min(how.threads, _MOST_WORKERS, len(tasks))
+        workers = 1 if is_large or may_die() else min(how.threads, _MOST_WORKERS, len(tasks))
         work = _Hearing(folder, how.language, max(how.threads // workers, 1))
         with progress.stage("Transcribing", sum(map(_cost, waiting))):
             load_kernels({sound.codec: audio_of(sound) for _, sound in waiting}.values())

@@ -6,6 +6,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 
 from carver import cache, progress
 from carver.errors import UsageError
@@ -50,13 +51,15 @@ def _weights_in(folder: str) -> str:
     raise UsageError(f"{folder}: a model's folder has a {_WEIGHTS} or a {_READY_WEIGHTS}")
 
 
-def ready_folder(model: str | None, language: str | None, scratch: str) -> str:
+def ready_folder(model: str | None, language: str | None, threads: int, scratch: str) -> str:
     """The folder that CTranslate2 loads. `scratch` takes it if there is no cache."""
-    [folder] = isolated(_prepare, model, language, scratch)
+    prepare = partial(_prepare, model, language, threads)
+    # This worker ends afterwards, so that the memory of converting is given back.
+    [folder] = isolated(prepare, scratch, once=True)
     return folder
 
 
-def _prepare(model: str | None, language: str | None, scratch: str) -> Iterator[str]:
+def _prepare(model: str | None, language: str | None, threads: int, scratch: str) -> Iterator[str]:
     identity = identity_of(model)
     shelf = cache.part_folder(cache.MODELS) or scratch
     folder = os.path.join(shelf, hashlib.sha256(identity.encode()).hexdigest()[:16])
@@ -66,16 +69,16 @@ def _prepare(model: str | None, language: str | None, scratch: str) -> Iterator[
             folder = source
         else:
             _convert(source, shelf, folder, model or DEFAULT)
-    from carver.listen.whisper import check
+    from carver.listen.whisper import loaded
 
     try:
-        check(folder, language)
-    except UsageError:
-        raise
+        is_known = loaded(folder, threads).knows(language or "en")
     except Exception as error:  # the libraries raise plain errors for a file that they cannot read
         if folder.startswith(shelf):
             shutil.rmtree(folder, ignore_errors=True)  # the next run makes it again
         raise UsageError(f"{model or DEFAULT}: the model does not load ({error})") from error
+    if language and not is_known:
+        raise UsageError(f"the model knows no language {language!r}; give a code such as en or nl")
     yield folder
 
 

@@ -16,7 +16,6 @@ import numpy as np
 from faster_whisper.feature_extractor import FeatureExtractor
 from tokenizers import Tokenizer
 
-from carver.errors import UsageError
 from carver.listen.signal import RATE, Signal
 
 _WINDOWS = (10, 15, 20, 30)  # seconds; in less than 10 the model loses its way
@@ -154,10 +153,3 @@ def _repeats(text: str) -> bool:
 @lru_cache(maxsize=1)
 def loaded(folder: str, threads: int) -> Whisper:
     return Whisper(folder, threads)
-
-
-def check(folder: str, language: str | None) -> None:
-    if language and not Whisper(folder, 1).knows(language):
-        raise UsageError(f"the model knows no language {language!r}; give a code such as en or nl")
-    if not language:
-        Whisper(folder, 1)

@@ -13,8 +13,13 @@ T = TypeVar("T")
 CRASHED = "its decoder crashed or hung on it; the data is probably damaged"
 
 
-def isolated(function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[T]:
-    """What `function` yields. Unless this process may die, a worker does the work."""
+def isolated(
+    function: Callable[..., Iterable[T]], *arguments: Any, once: bool = False
+) -> Iterator[T]:
+    """What `function` yields. Unless this process may die, a worker does the work.
+
+    With `once`, that worker is not kept for later work.
+    """
     worker = None
     if not may_die():
         with suppress(OSError):  # a frozen program cannot start one
@@ -32,7 +37,7 @@ def isolated(function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[
                 failure = value
             else:
                 yield value
-        is_reusable = True
+        is_reusable = not once
     except WorkerDiedError:
         failure = DecodeError(CRASHED)
     finally:
