@@ -30,14 +30,18 @@ class Setting(NamedTuple):
     uses_cache: bool
 
     def relative(self, source: str) -> str:
-        """A file's path below the PATH that it was found by."""
-        for path in map(valid_unicode, self.paths):
-            if source == path:
-                return os.path.basename(os.path.abspath(path))
-            if source.startswith(folder := os.path.join(path, "")):
-                above = os.path.basename(os.path.abspath(path)) + "/" if len(self.paths) > 1 else ""
-                return above + source[len(folder) :].replace(os.sep, "/")
-        return source
+        return relative_to(self.paths, source)
+
+
+def relative_to(paths: Sequence[str], source: str) -> str:
+    """A file's path below the PATH that it was found by."""
+    for path in map(valid_unicode, paths):
+        if source == path:
+            return os.path.basename(os.path.abspath(path))
+        if source.startswith(folder := os.path.join(path, "")):
+            above = os.path.basename(os.path.abspath(path)) + "/" if len(paths) > 1 else ""
+            return above + source[len(folder) :].replace(os.sep, "/")
+    return source
 
 
 def setting_of(found: Inventory) -> Setting:

@@ -17,7 +17,7 @@ BARS = 64
 _LOWEST, _LEVELS = ord("?"), 63  # a bar is one character from ? to ~
 _EXCERPT = 2048  # frames that stand for a bar, where decoding is slow and a bar is long
 _WORTH_KEEPING = 1 << 15  # a smaller sound is decoded sooner than it is looked up
-_SHORTEST_SAMPLED = BARS * 6 * _EXCERPT
+_LEAST_SAMPLED_BAR = 6 * _EXCERPT
 
 
 def outlines(sounds: Sequence[Sound], jobs: int, uses_cache: bool = False) -> list[str]:
@@ -30,13 +30,13 @@ def outlines(sounds: Sequence[Sound], jobs: int, uses_cache: bool = False) -> li
     return annotate(sounds, Annotator("Drawing", outline_of, decodes=True), jobs, identities)
 
 
-def outline_of(audio: Audio) -> str:
+def outline_of(audio: Audio, bars: int = BARS) -> str:
     peaks = None
     if audio.payload and audio.frames:
         with suppress(CarverError):  # extracting reports the fault
-            is_slow = needs_library(audio) and audio.frames >= _SHORTEST_SAMPLED
-            peaks = _sampled_peaks(audio) if is_slow else None
-        peaks = _peaks(audio) if peaks is None else peaks
+            is_slow = needs_library(audio) and audio.frames >= bars * _LEAST_SAMPLED_BAR
+            peaks = _sampled_peaks(audio, bars) if is_slow else None
+        peaks = _peaks(audio, bars) if peaks is None else peaks
     if peaks is None:
         return ""
     # The root keeps quiet sounds visible.
@@ -44,17 +44,17 @@ def outline_of(audio: Audio) -> str:
     return str(levels.astype(np.uint8).tobytes().decode())
 
 
-def _sampled_peaks(audio: Audio) -> Any:
-    starts = [(2 * bar + 1) * (audio.frames or 0) // (2 * BARS) for bar in range(BARS)]
+def _sampled_peaks(audio: Audio, count: int) -> Any:
+    starts = [(2 * bar + 1) * (audio.frames or 0) // (2 * count) for bar in range(count)]
     found = excerpts_of(audio, starts, _EXCERPT)
     return (
         np.array([np.abs(each).view(np.uint16).max(initial=0) for each in found]) if found else None
     )
 
 
-def _peaks(audio: Audio) -> Any:
-    starts = np.arange(BARS) * ((audio.frames or 0) * audio.encoding.channels) // BARS
-    peaks = np.zeros(BARS, np.uint16)
+def _peaks(audio: Audio, count: int) -> Any:
+    starts = np.arange(count) * ((audio.frames or 0) * audio.encoding.channels) // count
+    peaks = np.zeros(count, np.uint16)
     done = 0
     with suppress(CarverError):  # what decodes is drawn
         for piece in Decoding(audio):
