@@ -2,23 +2,20 @@
 
 import base64
 import hashlib
-import json
 from collections.abc import Iterator, Sequence
 from functools import cache
-from importlib.resources import files
-from typing import Any
 
 import jinja2
 
-from carver.decode.samples import why_undecodable
-from carver.model import stem_of
+from carver.model import circumstances_of
 from carver.report import summary
-from carver.report.inventory import Inventory, Spans, folder_of, setting_of
-from carver.results.records import audio_of
+from carver.report.inventory import Inventory, Spans, setting_of
+from carver.report.rows import embedded, rows_of
+from carver.report.scripts import asset, page_script
 from carver.sources.view import uncovered
-from carver.text import byte_size, clock, printable, valid_unicode
+from carver.text import byte_size, clock, printable
 
-_SCRIPTS = ("format", "waveform", "table", "tree", "player", "address", "live", "main")
+_LIVE = ("live", "drawn", "playable")  # the classes of the page's body
 _MAP_WIDTH = 1000
 _MOST_ROWS = 500
 
@@ -34,17 +31,23 @@ def page_of(
         outlines = drawing.outlines(
             found.sounds, setting_of(found).jobs, setting_of(found).uses_cache
         )
-    return _filled(
-        found, outlines, outputs, live=False, waveforms=waveforms, playable=outputs is not None
+    abilities = {"drawn": waveforms, "playable": outputs is not None}
+    return _filled(found, outlines, outputs, [name for name, has in abilities.items() if has])
+
+
+def live_page(found: Inventory, listens: bool) -> Iterator[str]:
+    return _filled(found, None, None, [*_LIVE, "listens"] if listens else _LIVE)
+
+
+def scanning_page(title: str) -> Iterator[str]:
+    """The same page without sounds and figures. Its script fetches those as they come."""
+    return _template().generate(
+        title=title,
+        abilities=[*_LIVE, "scanning"],
+        data=embedded(()),
+        policy=policy(True),
+        **_assets(),
     )
-
-
-def live_page(found: Inventory) -> Iterator[str]:
-    return _filled(found, None, None, live=True, waveforms=True, playable=True)
-
-
-def waiting_page(title: str) -> Iterator[str]:
-    return _template().generate(title=title, waiting=True, **_assets(), policy=policy(True))
 
 
 def policy(is_live: bool) -> str:
@@ -60,22 +63,23 @@ def _filled(
     found: Inventory,
     outlines: list[str] | None,
     outputs: Sequence[str | None] | None,
-    **state: bool,
+    abilities: Sequence[str],
 ) -> Iterator[str]:
     setting, shown = setting_of(found), found.figures["files"][:_MOST_ROWS]
     return _template().generate(
         title=setting.title,
-        waiting=False,
+        abilities=abilities,
+        headline=summary.headline(found),
+        dropped=circumstances_of(found).dropped,
         figures=found.figures,
         problems=found.problems,
         tables=summary.tables(found),
         maps=(_map(setting.spans[row["source"]], row["size"]) for row in shown),
         most_rows=_MOST_ROWS,
         map_width=_MAP_WIDTH,
-        sounds=map(_embedded, _records(found, outlines, outputs)),
-        policy=policy(state["live"]),
+        data=embedded(rows_of(found, outlines, outputs)),
+        policy=policy("live" in abilities),
         **_assets(),
-        **state,
     )
 
 
@@ -89,50 +93,16 @@ def _template() -> jinja2.Template:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters.update(byte_size=byte_size, clock=clock, length_of=summary.length_of)
-    return environment.from_string(_asset("page.html"))
+    return environment.from_string(asset("page.html"))
 
 
 @cache
 def _assets() -> dict[str, str]:
-    script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    return {"script": script, "style": _asset("style.css")}
-
-
-def _asset(name: str) -> str:
-    return (files("carver.report") / "page" / name).read_text(encoding="utf-8")
+    return {"script": page_script(), "style": asset("style.css")}
 
 
 def _digest(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
-
-
-_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
-
-
-def _embedded(record: list[Any]) -> str:
-    """JSON that cannot end the script element around it."""
-    return _encode(record).replace("<", "\\u003c")
-
-
-def _records(
-    found: Inventory, outlines: list[str] | None, outputs: Sequence[str | None] | None
-) -> Iterator[list[Any]]:
-    """In the order that format.js unpacks them."""
-    groups, relative = found.figures["duplicates"], cache(setting_of(found).relative)
-    group_of = {n: number + 1 for number, group in enumerate(groups) for n in group["sounds"]}
-    for number, sound in enumerate(found.sounds):
-        audio = audio_of(sound)
-        yield [
-            printable(stem_of(sound)),
-            printable(relative(valid_unicode(sound.source))),
-            *(sound.member, sound.offset, sound.format, sound.codec, sound.channels),
-            *(sound.sample_rate, sound.duration and round(sound.duration, 3), sound.size),
-            *(sound.extent, dict(sound.tags), sound.warnings, printable(folder_of(sound))),
-            group_of.get(number, 0),
-            outputs[number] if outputs else None,
-            outlines[number] if outlines else None,
-            None if audio.payload else why_undecodable(audio),
-        ]
 
 
 def _map(spans: Spans, size: int) -> str:

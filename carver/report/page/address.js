@@ -1,10 +1,35 @@
-// The search and the filters live in the address, so that a reload or a bookmark keeps them.
+// The view lives in the address, so that Back, a reload and a bookmark all keep it.
 
-function readAddress() {
-  return Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+/** Every sound, in the order of the scan. */
+export const WHOLE = Object.freeze({
+  search: "",
+  content: "",
+  format: "",
+  codec: "",
+  rate: "",
+  state: "",
+  source: "",
+  folder: "",
+  ticked: "",
+  sort: "",
+});
+
+/** @typedef {Record<keyof typeof WHOLE, string>} View */
+
+/** @returns {View} */
+export function readAddress() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  const pairs = Object.keys(WHOLE).map((key) => [key, given.get(key) ?? ""]);
+  return Object.fromEntries(pairs);
 }
 
-function writeAddress(state) {
-  const text = new URLSearchParams(Object.entries(state).filter(([, value]) => value)).toString();
-  if (text !== location.hash.slice(1)) history.replaceState(null, "", `#${text}`);
+/**
+ * @param {View} view
+ * @param {boolean} isNewStep whether Back should lead to the view before
+ */
+export function writeAddress(view, isNewStep) {
+  const text = new URLSearchParams(Object.entries(view).filter(([, value]) => value)).toString();
+  if (text === location.hash.slice(1)) return;
+  if (isNewStep) history.pushState(null, "", `#${text}`);
+  else history.replaceState(null, "", `#${text}`);
 }

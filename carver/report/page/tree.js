@@ -1,64 +1,129 @@
 // The folders, with archives among them. A folder's children exist only once it is opened.
 
-class FolderTree {
-  constructor(list, sounds, onChoose) {
+import { byId, element } from "./dom.js";
+import { compare, grouped } from "./text.js";
+
+/** @import { Sound } from "./sounds.js" */
+
+class Folder {
+  /** @param {string} name @param {Folder | null} parent */
+  constructor(name, parent) {
+    this.name = name;
+    this.parent = parent;
+    /** @type {string} */
+    this.path = parent ? [parent.path, name].filter(Boolean).join("/") : "";
+    this.count = 0;
+    /** @type {Map<string, Folder>} */
+    this.children = new Map();
+    /** @type {{toggle: HTMLButtonElement, button: HTMLElement, list: HTMLElement} | null} */
+    this.drawn = null;
+  }
+
+  get isOpen() {
+    return this.drawn !== null && !this.drawn.list.hidden;
+  }
+
+  /** @returns {Folder[]} */
+  get sorted() {
+    return [...this.children.values()].sort((a, b) => compare(a.name, b.name));
+  }
+
+  /** @returns {Folder[]} itself and all below it that can be seen */
+  get visible() {
+    return [this, ...(this.isOpen ? this.sorted.flatMap((child) => child.visible) : [])];
+  }
+}
+
+export class FolderTree {
+  /** @param {(path: string, isByKey: boolean) => void} onChoose */
+  constructor(onChoose) {
     this.onChoose = onChoose;
-    this.root = { name: "All folders", path: "", count: sounds.length, children: new Map() };
+    this.root = this.shown = new Folder("All folders", null);
+    byId("tree").addEventListener("keydown", (event) => this.onKey(event));
+  }
+
+  /** @param {Sound[]} sounds */
+  fill(sounds) {
+    this.root = this.shown = new Folder("All folders", null);
+    this.root.count = sounds.length;
+    /** @type {Map<string, number>} */
     const counts = new Map();
     for (const { folder } of sounds) counts.set(folder, (counts.get(folder) ?? 0) + 1);
     counts.delete(".");
-    for (const [folder, count] of counts) {
-      let node = this.root;
-      for (const name of folder.split("/")) {
-        if (!node.children.has(name)) {
-          const path = node.path ? `${node.path}/${name}` : name;
-          node.children.set(name, { name, path, count: 0, children: new Map() });
-        }
-        node = node.children.get(name);
-        node.count += count;
+    for (const [path, count] of counts) {
+      let folder = this.root;
+      for (const name of path.split("/")) {
+        const child = folder.children.get(name) ?? new Folder(name, folder);
+        folder.children.set(name, child);
+        child.count += count;
+        folder = child;
       }
     }
-    list.append(this.makeItem(this.root));
+    byId("tree").replaceChildren(this.makeItem(this.root));
+    byId("folders").hidden = !this.root.children.size;
     this.open(this.root, true);
-    list.parentElement.hidden = !this.root.children.size;
   }
 
-  makeItem(node) {
-    node.toggle = element("button", "toggle");
-    node.toggle.setAttribute("aria-label", `Folders in ${node.name}`);
-    node.toggle.setAttribute("aria-expanded", false);
-    node.toggle.disabled = !node.children.size;
-    node.toggle.addEventListener("click", () => this.open(node, !node.list || node.list.hidden));
-    const count = element("span", "muted", grouped(node.count));
-    node.button = element("button", "label", element("span", "", node.name), count);
-    node.button.title = node.path;
-    node.button.addEventListener("click", () => this.onChoose(node.path));
-    node.item = element("li", "", element("div", "", node.toggle, node.button));
-    return node.item;
+  /** @param {Folder} folder */
+  makeItem(folder) {
+    const count = element("span", "muted", grouped(folder.count));
+    const button = element("button", "label", element("span", "", folder.name), count);
+    const toggle = element("button", "toggle");
+    const list = element("ul", "");
+    button.title = folder.path;
+    button.addEventListener("click", () => this.onChoose(folder.path, false));
+    toggle.setAttribute("aria-label", `Folders in ${folder.name}`);
+    toggle.setAttribute("aria-expanded", "false");
+    toggle.disabled = !folder.children.size;
+    toggle.addEventListener("click", () => this.open(folder, !folder.isOpen));
+    button.tabIndex = toggle.tabIndex = -1; // Tab stops only at the folder that is shown
+    list.hidden = true;
+    folder.drawn = { toggle, button, list };
+    return element("li", "", element("div", "", toggle, button), list);
   }
 
-  open(node, isOpen) {
-    if (!node.children.size) return;
-    if (!node.list) {
-      node.list = node.item.appendChild(element("ul", ""));
-      const children = [...node.children.values()].sort((a, b) => compare(a.name, b.name));
-      for (const child of children) node.list.append(this.makeItem(child));
+  /** @param {Folder} folder @param {boolean} isOpen */
+  open(folder, isOpen) {
+    if (!folder.children.size || !folder.drawn) return;
+    const { list, toggle } = folder.drawn;
+    if (!list.childElementCount) {
+      const children = folder.sorted;
+      for (const child of children) list.append(this.makeItem(child));
       if (children.length === 1) this.open(children[0], true);
     }
-    node.list.hidden = !isOpen;
-    node.toggle.setAttribute("aria-expanded", isOpen);
+    list.hidden = !isOpen;
+    toggle.setAttribute("aria-expanded", String(isOpen));
   }
 
-  show(path) {
-    if (path === this.shown?.path) return;
-    this.shown?.button.removeAttribute("aria-current");
-    let node = this.root;
+  /** @param {string} path @param {boolean} opens whether its own folders are to be shown */
+  show(path, opens) {
+    this.shown.drawn?.button.removeAttribute("aria-current");
+    this.shown.drawn?.button.setAttribute("tabindex", "-1");
+    let folder = this.root;
     for (const name of path ? path.split("/") : []) {
-      this.open(node, true);
-      node = node.children.get(name) ?? node;
+      this.open(folder, true);
+      folder = folder.children.get(name) ?? folder;
     }
-    this.open(node, true);
-    node.button.setAttribute("aria-current", true);
-    this.shown = node;
+    if (opens && folder !== this.shown) this.open(folder, true);
+    folder.drawn?.button.setAttribute("aria-current", "true");
+    folder.drawn?.button.setAttribute("tabindex", "0");
+    this.shown = folder;
+  }
+
+  /** @param {KeyboardEvent} event */
+  onKey(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey || !event.key.startsWith("Arrow")) return;
+    event.preventDefault();
+    const { shown } = this;
+    const visible = this.root.visible;
+    /** @type {Folder | null | undefined} */
+    let target = null;
+    if (event.key === "ArrowUp") target = visible[visible.indexOf(shown) - 1];
+    else if (event.key === "ArrowDown") target = visible[visible.indexOf(shown) + 1];
+    else if (event.key === "ArrowRight" && shown.isOpen) target = shown.sorted[0];
+    else if (event.key === "ArrowLeft" && !shown.isOpen) target = shown.parent;
+    else this.open(shown, event.key === "ArrowRight");
+    if (target) this.onChoose(target.path, true);
+    this.shown.drawn?.button.focus();
   }
 }
