@@ -66,7 +66,7 @@ def surface(manifest):
         *_keys(carver.inventory(EXAMPLE).to_json(), "json report"),
         *(f"csv {number:02} {column}" for number, column in enumerate(COLUMNS)),
         *(f"csv resources {number} {column}" for number, column in enumerate(RESOURCE_COLUMNS)),
-        *(f"route {route.rule}" for route in application(Library("")).routes),
+        *(f"route {route.rule}" for route in application(Library([])).routes),
         *(f"format {each.id}" for each in carver.list_formats()),
         *(f"codec {name}" for name in RAW_CODECS),
     }

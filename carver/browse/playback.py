@@ -8,7 +8,10 @@ from carver.decode.samples import Decoding, count_frames, is_counted, why_undeco
 from carver.errors import DecodeError
 from carver.export import headers
 from carver.export.rendering import stored_pieces
+from carver.model import Sound
+from carver.parsing import ogg_pages
 from carver.parsing.audio import Audio
+from carver.results.records import audio_of
 from carver.sources.scattered import chain
 from carver.sources.view import View
 
@@ -24,6 +27,7 @@ MEDIA_TYPES = {
 _PLAYED_AS_STORED = {"vorbis", "opus", "mp3", "flac", "aac", "pcm_u8", "pcm_s16le", "pcm_s24le"}
 _LOWEST_RATE = 3000  # browsers refuse less
 _MOST_CHANNELS = 8
+_LARGEST_PAGE = 1 << 16
 _LARGEST_REWRAPPED = 1 << 24
 
 
@@ -33,24 +37,38 @@ class Playback(NamedTuple):
     read: Callable[[int, int], Iterator[bytes]]  # from a start to an end
 
 
-def playback_of(audio: Audio) -> Playback:
+def playback_of(sound: Sound, must_decode: bool = False) -> Playback:
+    audio = audio_of(sound)
     audio.stream.read(0, 1)  # a source that has changed or gone is the first thing to say
     encoding = audio.encoding
     if audio.payload is None:
         raise DecodeError(why_undecodable(audio))
-    is_plain = not audio.warnings and encoding.sample_rate >= _LOWEST_RATE
     is_known = encoding.codec in _PLAYED_AS_STORED and encoding.channels <= _MOST_CHANNELS
-    if (
-        audio.playable
-        and audio.extension in MEDIA_TYPES
-        and is_known
-        and (is_plain or not audio.frames)
-    ):
-        return _as_it_is(chain(audio.header, audio.stream), audio.extension)
-    is_small = audio.payload.size <= _LARGEST_REWRAPPED
-    if audio.rewrap and audio.rewrap.is_written and is_known and is_small:
-        return _as_it_is(_rewrapped(_Same(audio)), audio.rewrap.extension)
-    return _decoded(audio, (audio.frames if is_counted(audio) else _frames(_Same(audio))) or 0)
+    if is_known and not must_decode:
+        if audio.playable and audio.extension == ".mp3":
+            return _as_it_is(audio.payload, ".mp3")  # unlike many a file, this states its length
+        if audio.playable and _is_ordinary(audio):
+            return _as_it_is(chain(audio.header, audio.stream), audio.extension)
+        rewrap, is_small = audio.rewrap, audio.payload.size <= _LARGEST_REWRAPPED
+        if rewrap and rewrap.is_written and is_small and rewrap.extension in (".ogg", ".opus"):
+            return _as_it_is(_rewrapped(_Same(sound)), rewrap.extension)
+    return _decoded(audio, (audio.frames if is_counted(audio) else _frames(_Same(sound))) or 0)
+
+
+def _is_ordinary(audio: Audio) -> bool:
+    """Whether a browser plays the file as it is, and finds its true length."""
+    encoding = audio.encoding
+    if audio.extension == ".m4a":
+        return not audio.warnings
+    if audio.warnings or encoding.irregular or encoding.sample_rate < _LOWEST_RATE:
+        return False
+    if audio.extension in (".ogg", ".opus"):
+        # A piece of a longer stream begins at a late position, which browsers count as sound.
+        tail = audio.stream.read(max(audio.stream.size - _LARGEST_PAGE, 0), _LARGEST_PAGE)
+        at = tail.rfind(ogg_pages.MAGIC)
+        position = int.from_bytes(tail[at + 6 : at + 14], "little")
+        return abs(position - (audio.frames or 0)) <= encoding.sample_rate // 10
+    return audio.extension in (".wav", ".flac")  # a bare AAC stream states no length
 
 
 def _as_it_is(file: View, extension: str) -> Playback:
@@ -58,26 +76,26 @@ def _as_it_is(file: View, extension: str) -> Playback:
 
 
 class _Same:
-    """Makes one description a key, by its identity."""
+    """Makes one sound a key, by its identity."""
 
-    def __init__(self, audio: Audio) -> None:
-        self.audio = audio
+    def __init__(self, sound: Sound) -> None:
+        self.sound = sound
 
     def __hash__(self) -> int:
-        return id(self.audio)
+        return id(self.sound)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.audio is self.audio
+        return isinstance(other, _Same) and other.sound is self.sound
 
 
 @lru_cache(maxsize=2)  # a browser asks for several ranges of the sound that it plays
 def _rewrapped(key: _Same) -> View:
-    return chain(b"".join(stored_pieces(key.audio, "rewrap")))
+    return chain(b"".join(stored_pieces(audio_of(key.sound), "rewrap")))
 
 
 @lru_cache(maxsize=16)
 def _frames(key: _Same) -> int:
-    return count_frames(key.audio)
+    return count_frames(audio_of(key.sound))
 
 
 def _decoded(audio: Audio, frames: int) -> Playback:

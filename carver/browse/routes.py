@@ -15,6 +15,7 @@ from carver.browse import downloads
 from carver.browse.library import Library
 from carver.browse.playback import MEDIA_TYPES, playback_of
 from carver.errors import CarverError, ReadError, cause
+from carver.model import Sound
 from carver.report import html
 from carver.results.records import audio_of
 from carver.sources.files import close_files
@@ -22,6 +23,7 @@ from carver.text import valid_unicode
 
 _NUMBER = "<number:re:[0-9]{1,9}>"
 _MOST_OUTLINES = 64
+_LARGE_BARS = 240
 _TEXT, _JSON = "text/plain; charset=utf-8", "application/json"
 _PIECE = 1 << 16
 
@@ -34,6 +36,9 @@ def application(library: Library) -> WSGIApplication:
     app.get("/progress.json")(routes.progress)
     app.get("/sounds.json")(routes.sounds)
     app.get("/waveforms.json")(routes.waveforms)
+    app.get(f"/waveform/{_NUMBER}")(routes.large_waveform)
+    app.get("/heard.json")(routes.heard)
+    app.get(f"/preview/{_NUMBER}")(routes.preview)
     app.get(f"/audio/{_NUMBER}")(routes.audio)
     app.get(f"/download/{_NUMBER}")(routes.download)
     app.get("/download.zip")(routes.download_many)
@@ -54,6 +59,8 @@ class _Routes:
 
     def progress(self) -> Any:
         state = {**self._library.progress._asdict(), "complete": self._library.is_filled}
+        if first := _numbers("first"):
+            state["preview"] = self._library.first_rows(first[0])
         return _sent([json.dumps(state).encode()], _JSON)
 
     def sounds(self) -> Any:
@@ -67,8 +74,26 @@ class _Routes:
         drawn = [outline_of(audio_of(sounds[self._checked(number)])) for number in wanted]
         return _sent([json.dumps(drawn).encode()], _JSON)
 
+    def large_waveform(self, number: str) -> Any:
+        from carver.report.waveforms import outline_of
+
+        audio = audio_of(self._library.found.sounds[self._checked(number)])
+        return _sent([json.dumps(outline_of(audio, _LARGE_BARS)).encode()], _JSON)
+
+    def heard(self) -> Any:
+        news = self._library.hearing.news(sum(_numbers("first")[:1]), _numbers("view"))
+        return _sent([json.dumps(news).encode()], _JSON)
+
+    def preview(self, number: str) -> Any:
+        if int(number) >= len(self._library.first_sounds):
+            raise _plain(404, "There is no such sound.")
+        return self._played(self._library.first_sounds[int(number)])
+
     def audio(self, number: str) -> Any:
-        playback = playback_of(audio_of(self._library.found.sounds[self._checked(number)]))
+        return self._played(self._library.found.sounds[self._checked(number)])
+
+    def _played(self, sound: Sound) -> Any:
+        playback = playback_of(sound, must_decode=bottle.request.query_string == "decoded")
         size, wanted = playback.size, bottle.request.get_header("Range", "")
         start, end, headers = 0, size, {"Accept-Ranges": "bytes"}
         if is_partial := bool(re.fullmatch(r"bytes=(\d{1,18}-\d{0,18}|-\d{1,18})", wanted)):
@@ -83,7 +108,7 @@ class _Routes:
         return _sent(pieces, playback.media_type, headers, 206 if is_partial else 200)
 
     def download(self, number: str) -> Any:
-        item = self._library.items[self._checked(number)]
+        item = self._library.item(self._checked(number))
         media_type = MEDIA_TYPES.get(item.extension, "application/octet-stream")
         pieces = downloads.begun(downloads.one_file(item))
         return _sent(pieces, media_type, _saved_as(item.output.rpartition("/")[2]))
@@ -94,14 +119,18 @@ class _Routes:
             bits = base64.urlsafe_b64decode(bottle.request.query.get("chosen", "") + "==")
         except ValueError:
             return _plain(400, "The choice of sounds is not valid.")
-        items = self._library.items[: 8 * len(bits)]
-        chosen = (item for n, item in enumerate(items) if bits[n >> 3] >> (n & 7) & 1)
+        numbers = range(min(8 * len(bits), len(self._library.found.sounds)))
+        chosen = (self._library.item(n) for n in numbers if bits[n >> 3] >> (n & 7) & 1)
         return _sent(downloads.zip_of(chosen), "application/zip", _saved_as("sounds.zip"))
 
     def _checked(self, number: str) -> int:
         if int(number) >= len(self._library.found.sounds):
             raise _plain(404, "There is no such sound.")
         return int(number)
+
+
+def _numbers(parameter: str) -> list[int]:
+    return [int(each) for each in re.findall("[0-9]{1,9}", bottle.request.query.get(parameter, ""))]
 
 
 def _reporting(route: Callable[..., Any]) -> Callable[..., Any]:

@@ -234,7 +234,15 @@ def browse(
         closing.tell(result)
         terminal.message("Serving until Ctrl-C.")
 
-    browse(paths, options, port, not no_open, lambda at: terminal.write_lines([at]), scanned)
+    browse(
+        paths,
+        options,
+        port,
+        not no_open,
+        lambda at: terminal.write_lines([at]),
+        scanned,
+        terminal.message,
+    )
 
 
 @app.command()
