@@ -14,6 +14,8 @@ _SEVEN_ZIP = os.environ.setdefault("CARVER_TESTS_7ZIP", os.environ.get("CARVER_7
 os.environ["CARVER_7ZIP"] = "off"  # a test that wants it asks for `seven_zip`
 os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
+RECORDINGS = Path("/usr/share/pocketsphinx/test/data/librivox")
+
 pytest.register_assert_rewrite("tests.support")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -34,13 +36,25 @@ def seven_zip(monkeypatch):
     return _SEVEN_ZIP
 
 
-@pytest.fixture(scope="module")
-def browser():
+@pytest.fixture(scope="module", params=["chromium", "firefox-esr"])
+def browser(request):
+    """Debian's own browsers. Firefox is driven through WebDriver BiDi."""
     from playwright.sync_api import sync_playwright
 
-    quiet = ("--disable-gpu", "--disable-background-networking", "--disable-component-update")
+    if not (program := shutil.which(request.param)):
+        pytest.skip(f"not installed: {request.param}")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        if request.param == "chromium":
+            quiet = ("gpu", "background-networking", "component-update")
+            flags = [f"--disable-{part}" for part in quiet]
+            browser = playwright.chromium.launch(executable_path=program, args=flags)
+        else:
+            # Firefox plays nothing on a machine with no sound card, so it gets a pretended one.
+            browser = playwright.firefox.launch(
+                executable_path=program,
+                channel="moz-firefox",
+                firefox_user_prefs={"media.cubeb.force_mock_context": True},
+            )
         yield browser
         browser.close()
 
@@ -52,3 +66,34 @@ def in_process():
 
     with expendable():
         yield
+
+
+@pytest.fixture(scope="session")
+def spoken():
+    """Each line's samples, at 16,000 Hz."""
+    import soundfile
+
+    from tests.support import SPOKEN_LINES
+
+    if not RECORDINGS.is_dir() and not (os.environ.get("CI") and os.name == "posix"):
+        pytest.skip("not installed: Debian's pocketsphinx-testdata")
+    return {
+        n: soundfile.read(next(RECORDINGS.glob(f"*{n}.wav")), dtype="int16")[0]
+        for n in SPOKEN_LINES
+    }
+
+
+@pytest.fixture
+def own_cache(monkeypatch, tmp_path):
+    """No transcript of another test is found, but compiled decoders are shared."""
+    from carver.workers import process
+
+    shared, folder = Path(os.environ["CARVER_CACHE"]), tmp_path / "cache"
+    folder.mkdir(0o700)
+    if (shared / "kernels").is_dir():
+        (folder / "kernels").symlink_to(shared / "kernels")
+    monkeypatch.setenv("CARVER_CACHE", str(folder))
+    monkeypatch.setattr(process, "_idle", [])  # an idle worker has the old environment
+    yield folder
+    for worker in process._idle:
+        worker.close()

@@ -15,9 +15,16 @@ import pytest
 import carver
 
 PROJECT = Path(__file__).parent.parent
-SHARED = Path(os.environ.get("CARVER_SHARED", PROJECT.parent / "shared"))
+SAMPLES = Path(os.environ.get("CARVER_SHARED", PROJECT.parent / "shared")) / "samples"
 EXAMPLE = PROJECT / "examples" / "install"
+SMALLEST_MODEL = "openai/whisper-tiny"
+# A public-domain reading of Sense and Sensibility: the number of each clip, and words from it.
+SPOKEN_LINES = {"0870": "leisure", "0880": "young man", "0890": "selfish", "0920": "respectable"}
 
+# In CI the tests that need the samples run all the same, and fail without them.
+needs_samples = pytest.mark.skipif(
+    not SAMPLES.is_dir() and not os.environ.get("CI"), reason=f"no samples in {SAMPLES}"
+)
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, pipes or signals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
 # A job that a shell starts in the background ignores Ctrl-C, and so would all that it starts.

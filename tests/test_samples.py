@@ -15,18 +15,18 @@ import carver
 from tests.builders import banks
 from tests.builders.sounds import packets_of, wav
 from tests.support import (
-    SHARED,
+    SAMPLES,
     cli,
     cuts_that_lose_sound,
     needs,
+    needs_samples,
     outputs_in,
     tool,
     wav_bytes,
     write_files,
 )
 
-SAMPLES = SHARED / "samples"
-pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason=f"no samples in {SAMPLES}")
+pytestmark = needs_samples
 
 FOLDERS = [
     *(

@@ -20,7 +20,7 @@ from tests.builders import archives, sounds
 from tests.builders.layouts import random_archive
 from tests.builders.others import png
 from tests.builders.payloads import noise
-from tests.support import SHARED, outputs_in
+from tests.support import SAMPLES, needs_samples, outputs_in
 
 WAVS = {
     f"{word}.wav": sounds.wav(noise(200 + 90 * n, n))
@@ -76,12 +76,12 @@ def test_no_layout_gives_a_wrong_name():
     assert counts["all"] > 10_000 and counts["named"] > 0.7 * counts["all"]
 
 
-@pytest.mark.skipif(not (SHARED / "samples").is_dir(), reason="needs the shared samples")
+@needs_samples
 def test_members_of_real_archives_never_get_a_wrong_name():
     """Members of one type stand in for sounds, and the archive's own parser tells the truth."""
     by_archive, named = defaultdict(lambda: defaultdict(list)), 0
     for each in carver.list_resources(
-        [SHARED / "samples" / n for n in ("real", "engines", "classic")]
+        [SAMPLES / n for n in ("real", "engines", "classic")]
     ).resources:
         if (
             each.member

@@ -8,7 +8,15 @@ import carver
 from tests.builders import banks, sounds, unreal
 from tests.builders.payloads import ms_blocks, noise
 from tests.builders.unreal import KEY, iostore, zen_package, zen_sound
-from tests.support import SHARED, cli, messages, needs_module, outputs_in, without_modules
+from tests.support import (
+    SAMPLES,
+    cli,
+    messages,
+    needs_module,
+    needs_samples,
+    outputs_in,
+    without_modules,
+)
 
 WAV = sounds.wav(noise(1500))
 TEXTURE = {"rock.uasset": zen_package(unreal.TEXTURE, noise(300)), "rock.ubulk": noise(99) + WAV}
@@ -105,12 +113,12 @@ def test_an_encrypted_pak(install, version, method, index_too):
     assert extracted(install, {}, keys=KEY.hex()) == {"a.pak/Game/a.wav": WAV}
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="no shared samples")
+@needs_samples
 @needs_module("ooz")
 def test_real_paks_hold_the_same_in_zlib_in_oodle_and_under_a_key(tmp_path):
     contents = []
     for name in ("v12-zlib", "v12-oodle", "v12-oodle-keyed"):
-        path = SHARED / "samples/no-sound/paks" / f"{name}.pak"
+        path = SAMPLES / "no-sound/paks" / f"{name}.pak"
         result = carver.unpack(path, tmp_path / name, keys="CUE4ParseFixtureAESKey0123456789")
         assert result.problems == ()
         contents.append(outputs_in(tmp_path / name / path.name))

@@ -9,7 +9,15 @@ import pytest
 import carver
 from tests.builders import archives, shelved, sounds
 from tests.builders.payloads import noise
-from tests.support import SHARED, messages, outputs_in, posix_only, tool, write_files
+from tests.support import (
+    SAMPLES,
+    messages,
+    needs_samples,
+    outputs_in,
+    posix_only,
+    tool,
+    write_files,
+)
 
 GAME = {"sfx/door.wav": sounds.wav(noise(3000)), "theme.wav": sounds.wav(noise(5000, 2))}
 
@@ -67,10 +75,10 @@ def test_a_missing_volume_is_named(install, seven_zip):
     assert "it needs a.7z.002" in messages(install.scan())
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="no shared samples")
+@needs_samples
 @pytest.mark.parametrize("lost", ["rar5-vols.part1.rar", "rar5-vols.part3.rar"])
 def test_a_missing_volume_of_a_real_rar_is_named(install, seven_zip, lost):
-    paths = (SHARED / "samples/no-sound/rar").glob("rar5-vols*")
+    paths = (SAMPLES / "no-sound/rar").glob("rar5-vols*")
     assert lost in messages(install.scan({p.name: p.read_bytes() for p in paths if p.name != lost}))
 
 

@@ -13,8 +13,7 @@ from carver.listen.content import Measures, content_by
 from carver.listen.kept_transcripts import KeptTranscripts, Transcript
 from tests.builders import classics, sounds
 from tests.builders.payloads import noise
-from tests.listen.conftest import LINES, MODEL
-from tests.support import PROJECT, cli, needs_module, without_modules
+from tests.support import PROJECT, SMALLEST_MODEL, SPOKEN_LINES, cli, needs_module, without_modules
 
 RATE = 16000
 V1 = PROJECT / "tests" / "fixtures" / "v1"
@@ -47,7 +46,7 @@ def game(install, spoken, own_cache):
 
 
 def heard(path, **options):
-    found = carver.scan(path, transcribe=True, model=MODEL, **options).sounds
+    found = carver.scan(path, transcribe=True, model=SMALLEST_MODEL, **options).sounds
     return {sound.name: sound.tags.get("transcript") for sound in found}
 
 
@@ -57,7 +56,7 @@ def test_nameless_sounds_are_told_apart(game):
         kind: [s.name for s in carver.scan(game, content=kind).sounds]
         for kind in ("speech", "music", "effect")
     }
-    assert found == {"speech": list(LINES), "music": ["1", "5"], "effect": ["2", "3", "4"]}
+    assert found == {"speech": list(SPOKEN_LINES), "music": ["1", "5"], "effect": ["2", "3", "4"]}
 
 
 def test_a_path_tips_only_a_doubtful_sound():
@@ -72,10 +71,10 @@ def test_a_path_tips_only_a_doubtful_sound():
 @listens
 def test_only_speech_gets_words_and_each_clip_its_own(game):
     found = heard(game)
-    for number, words in LINES.items():
+    for number, words in SPOKEN_LINES.items():
         assert [name for name, text in found.items() if words in (text or "")] == [number]
-    assert [name for name, text in found.items() if text] == list(LINES)
-    [sound] = carver.scan(game, transcribe=True, model=MODEL, search='"young man"').sounds
+    assert [name for name, text in found.items() if text] == list(SPOKEN_LINES)
+    [sound] = carver.scan(game, transcribe=True, model=SMALLEST_MODEL, search='"young man"').sounds
     assert (sound.name, sound.tags["spoken_language"]) == ("0880", "en")
 
 
@@ -85,7 +84,7 @@ def test_a_long_cutscene_is_heard_from_start_to_end(install, spoken, own_cache):
         part for _ in range(3) for line in spoken.values() for part in (line, np.zeros(3 * RATE))
     ]
     text = heard(install.add({"scene.wav": wav(np.concatenate(parts))}))["scene"]
-    assert [text.count(words) for words in LINES.values()] == [3, 3, 3, 3]
+    assert [text.count(words) for words in SPOKEN_LINES.values()] == [3, 3, 3, 3]
 
 
 @listens
@@ -103,7 +102,7 @@ def test_a_line_is_heard_once_whatever_its_file(game, install, own_cache):
 
 @listens
 def test_the_words_reach_names_tags_and_reports(game, install, tmp_path):
-    options = ("--transcribe", "--model", MODEL, "--match", "08[79]0")
+    options = ("--transcribe", "--model", SMALLEST_MODEL, "--match", "08[79]0")
     cli("extract", game, *options, "--to", "flac", "--name", "{transcript}", "-o", install.out)
     manifest = json.loads((install.out / "manifest.json").read_text("utf-8"))["sounds"]
     for each in manifest:

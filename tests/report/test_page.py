@@ -5,10 +5,8 @@ import pytest
 import carver
 from tests.builders import archives, sounds
 from tests.builders.payloads import noise
-from tests.chromium import expect, names, wait_for_audio
-from tests.support import EXAMPLE, cli, needs, outputs_in, write_files
-
-pytestmark = needs("chromium")
+from tests.pages import expect, names, wait_for_audio
+from tests.support import EXAMPLE, cli, outputs_in, write_files
 
 ODD = "50% off #1 & more"
 MARKUP = "<img src=x onerror=alert(1)><!--<script>{{7*7}}"
@@ -28,8 +26,8 @@ def visit(browser):
     """Opens a file. Any console error, dialog or request for other than a file fails the test."""
     page, faults = browser.new_page(), []
     page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: faults.append(dialog))
     page.on("request", lambda request: request.url.startswith("file:") or faults.append(request))
 
     def open_file(path):
@@ -102,7 +100,10 @@ def test_a_name_that_is_markup_stays_text(page):
     assert page.locator("img").count() == 0
 
 
-def test_dark_and_narrow(page):
+def test_dark_and_narrow(page, browser):
+    if browser.browser_type.name == "firefox":
+        pytest.skip("Playwright cannot switch Firefox to dark")
+
     def background():
         return page.evaluate("getComputedStyle(document.body).backgroundColor")
 

@@ -11,7 +11,7 @@ def names(page):
 
 def wait_for_audio(page, condition):
     for _ in range(600):
-        if page.locator("#audio").evaluate(f"audio => {condition}"):
+        if page.locator("#audio").evaluate(f"audio => !audio.error && {condition}"):
             return
         page.wait_for_timeout(50)
     pytest.fail(f"never true: {condition}")
