@@ -20,11 +20,12 @@ from carver.signatures.registry import HEAD, Registry
 from carver.sources import blocks, streams
 from carver.sources.view import Memory, View
 from carver.workers.guard import entering_native_code
+from carver.workers.process import may_die
 
-_WINDOW = 1 << 22
+_WINDOW = 1 << 18  # this much stays in the processor's cache
 _LARGE = 16 << 20  # more is searched only if a sample of it holds real streams
 _SAMPLES, _SAMPLE = 32, 1 << 16
-_SMALL = 1 << 16  # Python's own search is done with this sooner than hyperscan is ready
+_SMALL = 1 << 16  # Python's own search is done with this sooner than a worker starts
 _REAL = 256  # bytes; no chance mark expands to so many
 _SMALLEST_STREAM = 32
 _STRONG_MAGIC = 3
@@ -112,7 +113,7 @@ class StreamSearch:
                     yield origin + at, _KINDS[number]
 
     def _finder(self, size: int) -> Callable[[bytes], list[tuple[int, int]]]:
-        if size >= _SMALL and self._is_fast:
+        if (size >= _SMALL or may_die()) and self._is_fast:
             entering_native_code()
             if patterns.hyperscan():
                 return _by_hyperscan

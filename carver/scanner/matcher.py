@@ -18,12 +18,13 @@ from carver.signatures.registry import (
     expression,
 )
 from carver.workers.guard import entering_native_code
+from carver.workers.process import may_die
 
 _SWEEP_MARGIN = 1 << 13
 _DENSE = 2048  # bytes for each match, below which calling Python for each is the greater cost
 _LARGE = 1 << 21  # for a smaller window, compiling any guard costs more than it saves
 _KEY = 4  # bytes of a magic that are enough to make a false start rare
-_WORTH_COMPILING = 1 << 18  # until this much is searched, Python's own search is done sooner
+_WORTH_A_WORKER = 1 << 18  # until this much is searched, Python's own search is done sooner
 
 Match = tuple[int, Signature]
 Ranked = tuple[int, Pattern]  # with its signature's place in the registry
@@ -68,10 +69,12 @@ def _one_by_one(ranked: Sequence[Ranked], window: Window) -> Found:
     found, raw = set(), bytes(window)
     for rank, pattern in ranked:
         at = raw.find(pattern.plain_start)
-        while at >= 0 and (match := expression(guarded(pattern)).search(raw, at)):
-            at = match.start()
-            end = at + pattern.size
-            if match.end() <= end + GUARD_REACH or match.re.match(raw, at, end + GUARD_REACH):
+        if at < 0:
+            continue
+        search, reach = expression(guarded(pattern)).search, pattern.size + GUARD_REACH
+        while match := search(raw, at):
+            at, end = match.span()
+            if end <= at + reach or match.re.match(raw, at, at + reach):
                 found.add((at - pattern.offset, rank))
             at += 1
     return found
@@ -128,7 +131,8 @@ class Matcher:
 
     def _find(self, window: Window) -> Found:
         self._searched += len(window) + 4096
-        if self._searched < _WORTH_COMPILING or not (self._patterns and self.is_fast):
+        is_little = self._searched < _WORTH_A_WORKER and not may_die()
+        if is_little or not (self._patterns and self.is_fast):
             return _one_by_one(self._patterns, window)
         entering_native_code()
         if not patterns.hyperscan():

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import hashlib
 import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from functools import cache
 from typing import Any
 
+from carver import cache
 from carver.errors import DecodeError
 from carver.signatures.registry import Pattern, expression
 from carver.workers.isolation import isolated
@@ -18,7 +20,7 @@ Window = bytes | memoryview
 Ends = list[tuple[int, int]]  # each match's expression, by its number, and its end
 
 
-@cache
+@functools.cache
 def hyperscan() -> Any:
     """None where it has no wheel, as on Windows for ARM."""
     try:
@@ -28,16 +30,36 @@ def hyperscan() -> Any:
     return library
 
 
+def _compiled(expressions: Sequence[bytes]) -> Any:
+    database = hyperscan().Database()
+    database.compile(
+        expressions=list(expressions),
+        ids=list(range(len(expressions))),
+        flags=[hyperscan().HS_FLAG_DOTALL] * len(expressions),
+    )
+    return database
+
+
+def _kept_or_compiled(expressions: Sequence[bytes]) -> Any:
+    """Compiling takes longer than searching a small game, so the result is cached."""
+    library = hyperscan()
+    name = "patterns-" + hashlib.sha256(repr(list(expressions)).encode()).hexdigest()[:32]
+    if kept := cache.fetch("signatures", name):
+        # hyperscan refuses what another version, or another kind of processor, has compiled.
+        with contextlib.suppress(library.HyperscanError):
+            database = library.loadb(kept, library.HS_MODE_BLOCK)
+            library.Scratch(database)
+            return database
+    database = _compiled(expressions)
+    cache.keep("signatures", name, library.dumpb(database))
+    return database
+
+
 class Database:
     """Many expressions in one pass of hyperscan."""
 
     def __init__(self, expressions: Sequence[bytes]) -> None:
-        self._database = hyperscan().Database()
-        self._database.compile(
-            expressions=list(expressions),
-            ids=list(range(len(expressions))),
-            flags=[hyperscan().HS_FLAG_DOTALL] * len(expressions),
-        )
+        self._database = _kept_or_compiled(expressions)
         self._local = threading.local()
 
     def ends(self, window: Window, most: int) -> Ends | None:
@@ -84,7 +106,7 @@ def _refusal(expressions: list[bytes]) -> Iterator[str | None]:
     try:
         for each in expressions:
             if hyperscan():
-                Database([each])
+                _compiled([each])
     except hyperscan().HyperscanError as error:
         yield str(error)
     else:
