@@ -1,7 +1,8 @@
 """The kind and type of a resource: by its first bytes, or failing that by its extension."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 from carver.formats import extensions
 from carver.signatures.registry import Registry, Signature
@@ -67,9 +68,7 @@ def by_content(head: bytes) -> Told:
         return "text", "txt"
     if head.startswith(_TEXT_MARKS) and not _BINARY.search(head[2:].replace(b"\0", b"")):
         return "text", "txt"
-    import filetype
-
-    found = filetype.guess(head) if head else None
+    found = next((each for each in _matchers(head[:1]) if each.match(head)), None)
     if found is None or _is_chance(found.extension, head):
         return _UNKNOWN
     type, group = found.extension, found.mime.partition("/")[0]
@@ -80,6 +79,17 @@ def by_content(head: bytes) -> Told:
     if "font" in found.mime:
         return "font", type
     return "other" if type in _DOCUMENTS or "document" in found.mime else "archive", type
+
+
+@cache
+def _matchers(first_byte: bytes) -> list[Any]:
+    """filetype's tests. Those for documents are slow, and fit only a ZIP or an OLE file."""
+    from filetype.types import DOCUMENT, TYPES
+
+    if not first_byte:
+        return []
+    may_be_document = first_byte in (b"P", b"\xd0")
+    return [each for each in TYPES if may_be_document or each not in DOCUMENT]
 
 
 def is_like_text(raw: bytes) -> bool:

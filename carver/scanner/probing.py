@@ -7,7 +7,7 @@ from carver.errors import DamagedError, ReadError, cause
 from carver.parsing.audio import Audio
 from carver.parsing.checks import Damaged, Empty, OverLimit, Rejected, Unlike
 from carver.parsing.context import Context, Options, Placement, context_at
-from carver.parsing.results import Index, Members, Result
+from carver.parsing.results import Index, Members, Opaque, Result
 from carver.parsing.variants import fits_cleanly
 from carver.problems import Code, Remark, remark_of
 from carver.signatures.registry import Candidate, Registry, Signature
@@ -66,6 +66,15 @@ def identify(
         if outcome:
             refusals[signature.id] = outcome
     return None, refusals
+
+
+def is_whole_resource(signature: Signature, source: Source, options: Options) -> bool:
+    """Whether a picture accounts for all of its file. If not, `identify` finds out why."""
+    try:
+        result = signature.reader.parse(source.data, Context(source, options, Placement.OWN_FILE))
+    except Exception:
+        return False
+    return isinstance(result, Opaque) and not result.reason and result.span == source.data.size
 
 
 def _headerless_archive(source: Source, named: Sequence[Signature], options: Options) -> Hit | None:

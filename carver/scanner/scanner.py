@@ -29,7 +29,7 @@ from carver.scanner.hits import (
 from carver.scanner.matcher import Matcher
 from carver.scanner.members import OpenArchive
 from carver.scanner.neighbours import Claim, Neighbours
-from carver.scanner.probing import Hit, Refusals, identify
+from carver.scanner.probing import Hit, Refusals, identify, is_whole_resource
 from carver.scanner.raw_sound import RawSound
 from carver.scanner.unknown import Found, UnknownData, gaps_between
 from carver.signatures.registry import HEAD, Registry, Signature
@@ -96,6 +96,8 @@ class Scanner:
             self._list(unverified(source), head, next(iter(registry.fitting(head)), None))
             return None
         extension = split_extension(source.name)[1]
+        if not is_packed and self._is_only_picture(source, head, extension):
+            return None
         named = registry.named(source.name, extension)
         claims = self._neighbours.claims_on(source, extension, self.findings)
         claimed = [each for claim in claims for each in claim.ranges] if claims else []
@@ -135,6 +137,18 @@ class Scanner:
             first = None
         self._scan_plain(source, head, named, first, refusals, claims, claimed)
         return None
+
+    def _is_only_picture(self, source: Source, head: bytes, extension: str) -> bool:
+        """Most files of a game are pictures with nothing after them, so they end here."""
+        sole = self.registry.sole_resources.get(extension)
+        if not sole or self.options.deep or not sole[1].match(head):
+            return False
+        if not is_whole_resource(sole[0], source, self.options):
+            return False
+        progress.advance(source.disk_size)
+        self.findings.containers.add(sole[0].id)
+        self._list(source, head, sole[0])
+        return True
 
     def _is_told_by(self, head: bytes, source: Source) -> bool:
         """Whether the first bytes of a compressed source say all that is wanted of it."""

@@ -111,38 +111,36 @@ class _Start(NamedTuple):
     plain: bytes
 
 
+def _group(offset: int, starts: list[_Start]) -> tuple[int, tuple[bytes, ...], list[_Start]]:
+    return offset, tuple({each.plain for each in starts}), starts
+
+
 class _Table:
     """Patterns by their offset and their first byte, so that a file is tried against few."""
 
     def __init__(self, starts: list[_Start]) -> None:
         self.first = min((each.pattern.offset for each in starts), default=1 << 62)
         self.reach = max((each.pattern.reach for each in starts), default=0)
-        # The patterns that share an offset and a first byte, under the plain start of each.
-        places: dict[int, dict[int, dict[bytes, list[_Start]]]] = {}
-        for each in starts:
-            if each.plain:
-                alike = places.setdefault(each.pattern.offset, {}).setdefault(each.plain[0], {})
-                alike.setdefault(each.plain, []).append(each)
-        self._places = sorted(places.items())
-        # Few files have a magic away from their start, and one expression tells if any is there.
-        self._first_place = self._places[:1]
-        later = {
-            (each.pattern.offset, each.plain) for each in starts if each.pattern.offset > self.first
-        }
-        self._later = b"|".join(b".{%d}%s" % (at, re.escape(plain)) for at, plain in sorted(later))
         self._open = [each for each in starts if not each.plain]  # these begin with a wildcard
+        # Most patterns are at the first offset, so those are sorted by their first byte too.
+        by_byte: dict[int, list[_Start]] = {}
+        by_offset: dict[int, list[_Start]] = {}
+        for each in starts:
+            if each.plain and each.pattern.offset == self.first:
+                by_byte.setdefault(each.plain[0], []).append(each)
+            elif each.plain:
+                by_offset.setdefault(each.pattern.offset, []).append(each)
+        self._by_byte = {byte: _group(self.first, alike) for byte, alike in by_byte.items()}
+        self._later = [_group(offset, alike) for offset, alike in by_offset.items()]
 
     def matches(self, raw: bytes, origin: int) -> list[tuple[int, bool, int]]:
         """For each pattern whose magic is there: its rank, whether its guard fits, and its size."""
-        starts, end = self._open, origin + len(raw)
-        is_later = origin or self._open or expression(self._later).match(raw)
-        for offset, by_byte in self._places if is_later else self._first_place:
-            if offset >= end:
-                break
-            if raw[offset - origin] in by_byte:
-                for plain, alike in by_byte[raw[offset - origin]].items():
-                    if raw.startswith(plain, offset - origin):
-                        starts = starts + alike
+        starts, groups, begins = self._open, self._later, raw.startswith
+        if len(raw) > self.first - origin and raw[self.first - origin] in self._by_byte:
+            groups = [self._by_byte[raw[self.first - origin]], *groups]
+        for offset, plains, alike in groups:
+            if begins(plains, offset - origin):
+                starts = starts + [each for each in alike if begins(each.plain, offset - origin)]
         found = []
         for rank, (magic, size, offset, guard, _), plain in starts:
             after = offset - origin + size
@@ -231,6 +229,33 @@ class Registry:
     @cached_property
     def sampled(self) -> list[Signature]:
         return [s for s in self.signatures if any(each.where == "sampled" for each in s.patterns)]
+
+    @cached_property
+    def sole_resources(self) -> dict[str, tuple[Signature, re.Pattern[bytes]]]:
+        """By extension: the pictures whose name and magic no other entry has a use for."""
+        table = {}
+        at_start = [each for each in self._starts if not each.pattern.offset]
+        for signature in self.signatures:
+            if signature.kind != "resource" or len(signature.patterns) != 1:
+                continue
+            [pattern] = signature.patterns
+            plain = pattern.plain_start
+            # MP3's magic of one byte fits a JPEG too, but its guard never does.
+            rivals = [
+                each
+                for each in at_start
+                if each.pattern.where not in RARE_PLACES
+                and (plain.startswith(each.plain) or each.plain.startswith(plain))
+            ]
+            if len(rivals) != 1 or pattern.offset:
+                continue
+            for extension in signature.extensions:
+                if len(self.named("", extension)) == 1 and extension not in self.by_companion:
+                    table[extension] = (
+                        signature,
+                        expression(pattern.magic + b"(?:%s)" % pattern.guard),
+                    )
+        return table
 
     @cached_property
     def by_companion(self) -> dict[str, list[Signature]]:
