@@ -16,7 +16,8 @@ _KILOBITS = {
     (True, 2): (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384),
     (False, 3): (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160),
 }
-_STRIDE = 64  # frames that one regular expression passes
+_STRIDES = (64, 8, 1)  # frames that one regular expression passes
+_WALKED_FIRST = 3  # frames; a false stream ends before any expression is compiled
 
 
 class Frame(NamedTuple):
@@ -90,19 +91,16 @@ def run(data: View, position: int, most: int, as_clips: bool) -> Run:
     head = data.read(position, 4)
     first, count, last, size = frame(head), 0, position, 1 << 13
     assert first
-    previous, singles = b"", _STRIDE  # a short sound is walked before an expression is compiled
+    previous = b""
     while count < most and len(raw := data.read(position, size)) >= 4:
         at, is_all = 0, position + len(raw) == data.size
         while count < most and at + (4 if is_all else 64) <= len(raw):
-            if not singles and not as_clips and most - count > _STRIDE:
-                many, before = _many(head[1] | 1, head[2] & 13, first).match, count
-                while most - count > _STRIDE and (match := many(raw, at)):
-                    last, at, count = position + match.start(1), match.end(), count + _STRIDE
-                if count > before:
+            if count >= _WALKED_FIRST:
+                passed, start, end = _plain_frames(raw, at, most - count, head, as_clips)
+                if passed:
+                    last, at, count = position + start, end, count + passed
+                    previous = raw[start : start + 40]
                     continue
-                if len(raw) - at < _STRIDE * 1441 and not is_all:
-                    break
-                singles = _STRIDE
             header = frame(raw[at : at + 4])
             if not header or header.encoding != first.encoding:
                 return Run(count, last, position + at)
@@ -110,8 +108,8 @@ def run(data: View, position: int, most: int, as_clips: bool) -> Run:
                 return Run(count, last, position + at)
             if as_clips and previous and _starts_afresh(previous, raw, at, header):
                 return Run(count, last, position + at)
-            previous = raw[at : at + 40] if as_clips else b""
-            last, at, count, singles = position + at, at + header.size, count + 1, singles - 1
+            previous = raw[at : at + 40]
+            last, at, count = position + at, at + header.size, count + 1
         position, size = position + at, min(size * 8, 1 << 18)
     return Run(count, last, position)
 
@@ -131,23 +129,39 @@ def _starts_afresh(previous: bytes, raw: bytes, at: int, header: Frame) -> bool:
     )
 
 
-@lru_cache(maxsize=32)
-def _many_of(version: int, rate: int, mode: int, side_info: int) -> re.Pattern[bytes]:
+def _plain_frames(raw: bytes, at: int, most: int, like: bytes, as_clips: bool) -> Run:
+    """The frames from `at` on that need no closer look. `like` is the first frame's header."""
+    count = last = 0
+    kind = (like[1] | 1, like[2] & 13, 0xC0 if like[3] >= 0xC0 else 0, as_clips)
+    for stride in _STRIDES:
+        many = _expression_for(*kind, stride).match
+        while count + stride <= most and (match := many(raw, at)):
+            count, (last, at) = count + stride, match.span(1)
+    return Run(count, last, at)
+
+
+@lru_cache(maxsize=96)
+def _expression_for(
+    version: int, rate: int, mode: int, as_clips: bool, count: int
+) -> re.Pattern[bytes]:
+    """So many frames, none of which is a summary. Its group is the last of them."""
     modes = rb"[\xc0-\xff]" if mode else rb"[\x00-\xbf]"
-    no_summary = b".{%d}+(?!Xing|Info).{%d}+(?!VBRI)" % (side_info, VBRI_AT - 4 - side_info)
+    if as_clips:  # a frame that borrows nothing may begin the next clip
+        modes += rb"(?!\x00)"
     choices = []
     for third in (speed << 4 | rate | pad for speed in range(14, 0, -1) for pad in (0, 2)):
         header = frame(bytes([0xFF, version, third, mode]))
         assert header
-        if header.size >= VBRI_AT:  # a smaller frame is taken by itself
-            rest = b"%s%s.{%d}+" % (modes, no_summary, header.size - VBRI_AT)
-            choices.append(b"\\x%02x%s" % (third, rest))
-    one = b"\\xff[\\x%02x\\x%02x](?:%s)" % (version, version - 1, b"|".join(choices))
-    return re.compile(b"(?:%s){%d}+(%s)" % (one, _STRIDE - 1, one), re.DOTALL)
-
-
-def _many(version: int, rate: int, like: Frame) -> re.Pattern[bytes]:
-    return _many_of(version, rate, 0xC0 if like.encoding.channels == 1 else 0, like.side_info)
+        if header.size >= VBRI_AT + 4:  # a smaller frame is taken by itself
+            choices.append(b"\\x%02x.{%d}+" % (third, header.size - 3))
+    assert header
+    side_info = header.side_info
+    no_summary = b".{%d}+(?!Xing|Info).{%d}+(?!VBRI)" % (side_info, VBRI_AT - 4 - side_info)
+    # A checksum would stand where the borrowing is looked for.
+    versions = bytes([version] if as_clips else [version, version - 1])
+    one = b"\xff[%s](?=.%s%s)(?:%s)" % (versions, modes, no_summary, b"|".join(choices))
+    before = b"(?:%s){%d}+" % (one, count - 1) if count > 1 else b""
+    return re.compile(b"%s(%s)" % (before, one), re.DOTALL)
 
 
 def info_frame(header: bytes, count: int, delay: int, padding: int) -> bytes:

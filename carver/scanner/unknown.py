@@ -30,8 +30,9 @@ if TYPE_CHECKING:
 NAME_INFERRED = "name_inferred"  # the tag
 STREAM, INFERRED = unlisted("stream"), unlisted("inferred")
 
-_SMALLEST = 1 << 10  # of the unexplained bytes, for them to be worth a look
-_SAMPLES, _SAMPLE = 16, 1 << 13
+_SAMPLE = 1 << 11  # more than the largest frame
+_FEWEST_SAMPLES, _MOST_SAMPLES = 4, 32
+_BYTES_A_SAMPLE = 1 << 16
 _SAMPLE_REACH = 1 << 15
 _SURE_SIZE = 1 << 11  # chance never makes so long a row of frames
 _MOST_PROBES = 200
@@ -87,12 +88,13 @@ class UnknownData:
         found = self._with_streams(source, ranges, gaps, found, shut)
         gaps = gaps_between(found, ranges, size)
         if (
-            size_of(gaps) >= _SMALLEST
+            size_of(gaps) >= _SURE_SIZE
             and not self._options.deep
             and self._has_bare_sound(source, gaps)
         ):
             if not self._bare:
-                matcher = Matcher(self._registry, ("sampled",), self._is_fast)
+                # Every frame matches, and hyperscan would call back into Python for each.
+                matcher = Matcher(self._registry, ("sampled",), is_fast=False)
                 self._bare = BlobSearch(self._registry, self._options, matcher)
             found = [*found, *_search(self._bare, source, gaps, shut)]
         return sorted(found, key=lambda each: size if each.offset is None else each.offset)
@@ -137,7 +139,8 @@ class UnknownData:
     def _has_bare_sound(self, source: Source, gaps: list[Range]) -> bool:
         """Whether a sample holds a format whose magic is too short to search for everywhere."""
         probes = 0
-        for start, end in spread(gaps, _SAMPLES, _SAMPLE):
+        count = min(max(size_of(gaps) // _BYTES_A_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
+        for start, end in spread(gaps, count, _SAMPLE):
             for at, signature in sampled_matches(
                 self._registry, source.data.read(start, end - start)
             ):

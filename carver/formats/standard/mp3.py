@@ -77,7 +77,10 @@ class _Stream(NamedTuple):
 
 @reader()
 def parse(data: View, context: Context) -> Audio | Index | Members:
-    tags_end = file_tags.after_leaders(data)
+    has_no_tag = data.read(0, 1) == b"\xff"
+    if has_no_tag and not context.is_own_file:  # nearly every false sync word ends here
+        require(_is_chain(data, 0, 3), "fewer than three frames agree")
+    tags_end = 0 if has_no_tag else file_tags.after_leaders(data)
     if tags_end and _OTHER.match(data.read(tags_end, 16)):
         # Only for MP3 is a tag in front part of the file.
         require(not context.in_blob, "the tag belongs to another format")
@@ -88,8 +91,6 @@ def parse(data: View, context: Context) -> Audio | Index | Members:
         start = _resynchronise(data, tags_end, tags_end, None, context.is_own_file)
     FRAME.read(data, start or 0)
     require(start is not None and mpeg.frame(data.read(start, 4)), "no MPEG audio frame follows")
-    if is_bare:
-        require(_is_chain(data, 0, 3), "fewer than three frames agree")
     streams: list[_Stream] = []
     while start is not None and len(streams) < MOST_ENTRIES:
         stream = _follow(data, start, context, as_clips=is_bare)
