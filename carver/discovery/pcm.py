@@ -20,7 +20,6 @@ _WINDOW = 1 << 18  # the measuring of this much stays in the processor's cache
 _STRETCH = 1 << 25
 _SMOOTHING = 33
 _LOOKS = 12
-_SAMPLES, _SAMPLE = 16, 1 << 15
 
 
 class Coding(NamedTuple):
@@ -34,13 +33,10 @@ class Run(NamedTuple):
     coding: Coding
 
 
-def seems_raw(data: View, ranges: Sequence[Range]) -> bool:
-    """Whether a sample of `ranges` holds enough PCM for a full search to be worth advising."""
-    size = size_of(ranges)
-    count = min(max(size // (2 * _SAMPLE), 4), _SAMPLES)
-    pieces = (data.read(start & ~1, end - start) for start, end in spread(ranges, count, _SAMPLE))
+def seems_raw(data: View, samples: Sequence[Range], needed: float) -> bool:
+    """Whether the samples hold `needed` bytes of PCM, which makes a full search worth advising."""
+    pieces = (data.read(start & ~1, end - start) for start, end in samples)
     sample = Memory(b"".join(piece[: len(piece) & -BLOCK] for piece in pieces)).view()
-    needed = min(_SAMPLE, size / 2)
     runs = _runs_in(sample, max(int(needed / BLOCK / 3), 2)) if sample.size >= SHORTEST else []
     return size_of([run[:2] for run in runs]) >= needed
 

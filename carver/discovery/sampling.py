@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import mul
 
 from carver.sources.view import View
 
@@ -32,6 +33,7 @@ def entropy(data: View, ranges: Sequence[Range]) -> float:
     pieces = spread(ranges, 16, 1 << 10) if size_of(ranges) >= 1 << 20 else spread(ranges, 4, 256)
     counts = Counter(b"".join(data.read(start, end - start) for start, end in pieces))
     total = counts.total() or 1
-    bits = sum(count / total * math.log2(total / count) for count in counts.values())
+    weighted = sum(map(mul, counts.values(), map(math.log2, counts.values())))
+    bits: float = max(math.log2(total) - weighted / total, 0)
     missed = max(len(counts) - 1, 0) / (2 * total * math.log(2))  # a small sample reads low
     return min(bits + missed, 8)

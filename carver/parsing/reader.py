@@ -19,6 +19,9 @@ class Sweep(Protocol):
     def starts(self, window: bytes | memoryview) -> list[int]:
         """The offsets at which a sound may begin."""
 
+    def may_be_in(self, piece: bytes) -> bool:
+        """A quick look at a small piece, so that a plain scan seldom has to call `starts`."""
+
     def searches_program(self, head: bytes) -> bool:
         """Whether a program that begins so is worth the search. Most programs are not."""
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from carver.discovery import pcm_screen
 from carver.discovery.anchors import Anchor
 from carver.discovery.sampling import Range, size_of, spread
 from carver.model import Encoding
@@ -51,11 +52,13 @@ class RawSound:
         step = -(-len(alike) // _SAMPLED_ALIKE) if len(alike) > _FEW_ALIKE else 1
         if size < _ALWAYS_SAMPLED and bisect_left(alike, source.name) % step:
             return False
-        from carver.discovery import pcm
+        samples = pcm_screen.promising_samples(source.data, gaps)
+        if size_of(samples) >= (needed := min(pcm_screen.SAMPLE, size / 2)):
+            from carver.discovery import pcm
 
-        return pcm.seems_raw(source.data, gaps) or (
-            size >= _SWEPT and self._sweep_finds(source, gaps)
-        )
+            if pcm.seems_raw(source.data, samples, needed):
+                return True
+        return size >= _SWEPT and self._sweep_finds(source, gaps)
 
     def _sweep_finds(self, source: Source, gaps: Sequence[Range]) -> bool:
         for signature in self._registry.signatures:
@@ -64,6 +67,8 @@ class RawSound:
                 continue
             found = 0
             for start, end in spread(gaps, 16, 1 << 14):
+                if not sweep.may_be_in(source.data.read((start + end) // 2, 1 << 10)):
+                    continue
                 for at in sweep.starts(source.data.read(start, end - start))[:2]:
                     found += isinstance(
                         probe(signature, source, self._options, start + at, end), Hit

@@ -25,6 +25,17 @@ class _Sweep:
 
         return run_starts(window)
 
+    def may_be_in(self, piece: bytes) -> bool:
+        if piece.count(0) > len(piece) / 2:
+            return False
+        for at in range(PSX_FRAME):
+            heads, flags = piece[at::PSX_FRAME], piece[at + 1 :: PSX_FRAME]
+            if len(flags.translate(None, bytes(range(8)))) <= len(flags) / 8:
+                is_known = len(heads.translate(None, bytes(range(0x50)))) <= len(heads) / 8
+                if is_known and len(set(heads)) > 1:
+                    return True
+        return False
+
     def searches_program(self, head: bytes) -> bool:
         """A PlayStation's programs, which are for MIPS processors, do carry sound."""
         return head.startswith(b"\x7fELF") and head[18:20] in (b"\x08\0", b"\0\x08")

@@ -1,0 +1,48 @@
+"""A quick look for PCM that needs no numpy. Most data fails it, and is measured no further."""
+
+from collections.abc import Sequence
+
+from carver.discovery.sampling import Range, size_of, spread
+from carver.sources.view import View
+
+SAMPLE = 1 << 15
+_FEWEST_SAMPLES, _MOST_SAMPLES = 4, 16
+_LOOKS, _LOOK = 3, 1 << 10  # at each sample
+_FEWEST_VALUES = 12
+_MOST_MEASURED = 8
+
+# A sample's highest byte puts it a little above silence (+), a little below (-), or far (x).
+_SIGNED = b"+" * 64 + b"x" * 128 + b"-" * 64
+_UNSIGNED = b"x" * 64 + b"-" * 64 + b"+" * 64 + b"x" * 64
+
+
+def promising_samples(data: View, ranges: Sequence[Range]) -> list[Range]:
+    """Of some samples spread over `ranges`, those that swing about silence in places."""
+    count = min(max(size_of(ranges) // (2 * SAMPLE), _FEWEST_SAMPLES), _MOST_SAMPLES)
+    promising = []
+    for first, last in spread(ranges, count, SAMPLE):
+        for start in range(first, last, SAMPLE):
+            end = min(start + SAMPLE, last)
+            looks = spread([(start, end)], _LOOKS, _LOOK)
+            if any(_could_be_pcm(data.read(a, b - a)) for a, b in looks):
+                promising.append((start, end))
+    return promising[:: -(-len(promising) // _MOST_MEASURED) or 1]
+
+
+def _could_be_pcm(raw: bytes) -> bool:
+    signed = raw.translate(_SIGNED)
+    # Every fourth byte is the high byte of one channel, in one of the two byte orders.
+    readings = (raw.translate(_UNSIGNED), signed, signed[::4], signed[1::4])
+    return any(map(_swings, readings)) and len(set(raw)) >= _FEWEST_VALUES
+
+
+def _swings(signs: bytes) -> bool:
+    """Whether most samples are near silence, on both sides, and stay on a side for a while."""
+    above = signs.count(b"+")
+    if above < len(signs) / 6:
+        return False
+    below = signs.count(b"-")
+    if below < len(signs) / 6 or above + below < 0.65 * len(signs):
+        return False
+    by_chance = above * below / len(signs)
+    return 0 < signs.count(b"+-") <= 0.75 * by_chance
