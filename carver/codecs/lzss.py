@@ -61,6 +61,9 @@ class Lzss:
         other._state = self._state.copy()
         return other
 
+    def all_at_once(self) -> None:
+        return None
+
     def checksum_matches(self) -> bool:
         checksum = int(self._state[3]) & 0xFFFFFFFF
         return self._read(self._position, 4) == checksum.to_bytes(4, "little")

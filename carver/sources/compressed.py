@@ -29,6 +29,9 @@ class Expander(Protocol):
     def checksum_matches(self) -> bool:
         """Asked once all has been expanded."""
 
+    def all_at_once(self) -> memoryview | None:
+        """Everything from the start, if there is a quicker way to that and all of it is right."""
+
     def copy(self) -> Self: ...
 
 
@@ -66,6 +69,8 @@ class Compressed(Derived):
         if _recent.peeked is self and offset + size <= len(_recent.head):
             return _recent.head[offset : offset + size]  # many parsers need no more
         stream = _recent.stream(self)
+        if stream.whole is not None:
+            return bytes(stream.whole[offset : offset + size])
         numbers = range(offset // _BLOCK, (offset + size - 1) // _BLOCK + 1)
         data = b"".join(
             [
@@ -97,6 +102,7 @@ class _Stream:
         self._sound = 0  # bytes from the start that are known to expand
         self._matches = not store.size
         self._blocks: dict[int, bytes] = {}
+        self.whole: memoryview | None = None
         self.cost = (
             min(store.size, _BLOCK * _BLOCKS_KEPT)
             + (self._count // self._spacing + 2) * _CHECKPOINT_COST
@@ -114,6 +120,10 @@ class _Stream:
         return self._blocks[number]
 
     def verify(self) -> tuple[int, bool]:
+        if self.whole is None and self._sound < self._size // 2 <= _BLOCK * _BLOCKS_KEPT // 2:
+            self.whole = self._cursor.all_at_once()
+        if self.whole is not None:
+            return self._size, True
         total = self._sound
         for number in range(-(-total // _BLOCK), self._count):
             total += len(self.block(number))

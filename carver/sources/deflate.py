@@ -34,6 +34,19 @@ class Inflater:
     def checksum_matches(self) -> bool:
         return self._checksum == self._store.checksum
 
+    def all_at_once(self) -> memoryview | None:
+        import deflate  # libdeflate cannot go piece by piece, but takes a third less time
+
+        store = self._store
+        if store.base.size > 2 * store.size + _FEED:
+            return None
+        try:
+            whole = deflate.deflate_decompress(store.base.read(0, store.base.size), store.size)
+        except deflate.DeflateError:
+            return None
+        is_right = len(whole) == store.size and deflate.crc32(whole) == store.checksum
+        return memoryview(whole) if is_right else None
+
     def expand(self, size: int) -> bytes:
         pieces = []
         while size and not self._ended:
@@ -75,3 +88,6 @@ class ZlibInflater(Inflater):
     def checksum_matches(self) -> bool:
         self.expand(1)  # reaches the stream's own checksum
         return bool(self._zlib.eof)
+
+    def all_at_once(self) -> memoryview | None:
+        return None
