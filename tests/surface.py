@@ -8,7 +8,7 @@ import typer
 import carver
 from carver.browse.library import Library
 from carver.browse.routes import application
-from carver.cli.commands import app
+from carver.cli import commands
 from carver.codecs.catalog import RAW_CODECS
 from carver.report.spreadsheet import COLUMNS, RESOURCE_COLUMNS
 from tests.support import EXAMPLE
@@ -41,7 +41,7 @@ def _python():
 
 
 def _commands():
-    root = typer.main.get_command(app)
+    root = typer.main.get_command(commands.application())
     cache = {f"cache {name}": each for name, each in root.commands["cache"].commands.items()}
     for name, command in {"carver": root, **root.commands, **cache}.items():
         for each in command.params:

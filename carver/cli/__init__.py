@@ -25,18 +25,12 @@ def main() -> None:
 
 def _run() -> None:
     from carver.cli import arguments, terminal
-    from carver.cli.commands import app
+    from carver.cli.commands import COMMANDS, application
 
     terminal.prepare_streams()
     try:
-        commands = {
-            each.name or getattr(each.callback, "__name__", ""): each
-            for each in app.registered_commands
-        }
-        given, is_bare = arguments.with_command(sys.argv[1:], list(commands))
-        if given and given[0] in commands:  # typer would build the options of them all
-            app.registered_commands = [commands[given[0]]]
-            app.registered_groups = []
+        given, is_bare = arguments.with_command(sys.argv[1:], COMMANDS)
+        app = application(given[0] if given else "")
         app(given, prog_name="carver", windows_expand_args=False, obj={"is_bare": is_bare})
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
