@@ -245,6 +245,11 @@ def place_of(found: Sound | Resource) -> tuple[str, ...]:
     return found._folder
 
 
+def folder_of(sound: Sound) -> str:
+    """Its folder in a mirror of the install, where an archive is a folder too."""
+    return valid_unicode("/".join(place_of(sound))) or "."
+
+
 def stem_of(found: Sound | Resource) -> str:
     return found._stem
 
@@ -290,6 +295,11 @@ def problem_of(
     remark: Remark, source: str, offset: int | None = None, member: str | None = None
 ) -> Problem:
     return Problem(source, offset, remark.severity, Message.of(remark, member))
+
+
+def place_of_problem(problem: Problem, source: str = "") -> str:
+    source = source or problem.source
+    return f"{source} at {problem.offset:#x}" if problem.offset else source
 
 
 def like_problems(problems: Iterable[Problem]) -> list[list[Problem]]:

@@ -21,7 +21,6 @@ from carver.model import (
     content_of,
 )
 from carver.problems import Code, code_of
-from carver.report.inventory import Inventory, take_inventory
 from carver.signatures.loading import load_registry
 from carver.sources.disk import is_same
 
@@ -82,21 +81,6 @@ def carve(
     request = request_for(paths, options)
     settings = Settings("bare" if bare else "carve", overwrite, request.jobs, dedupe=dedupe)
     return _export(request, directory, settings, name, None)
-
-
-def inventory(paths: Paths, **options: Unpack[ScanOptions]) -> Inventory:
-    """Scan, and add up what was found."""
-    with Request(paths, options, resources=True) as request:
-        survey = request.survey()
-        return take_inventory(request.sounds_of(survey), survey, request.paths, request.jobs)
-
-
-def overview(paths: Paths, options: ScanOptions) -> Inventory:
-    """An inventory without the search for duplicates, which reads every sound that may be one."""
-    with Request(paths, options, resources=True) as request:
-        survey = request.survey(reads_again=False)
-        found = request.sounds_of(survey)
-        return take_inventory(found, survey, request.paths, request.jobs, compare=False)
 
 
 def list_resources(
@@ -181,6 +165,7 @@ def _export(
 
     def page(done: Done) -> Iterable[str]:
         from carver.report.html import page_of
+        from carver.report.inventory import take_inventory
 
         found = take_inventory(result(done), survey, request.paths, request.jobs)
         return page_of(found, bool(waveforms), done.outputs)

@@ -4,7 +4,7 @@ import os
 
 from carver import progress
 from carver.api import inspection
-from carver.api.operations import inventory
+from carver.api.inventories import inventory
 from carver.api.options import ScanOptions
 from carver.api.request import Request
 from carver.codecs import catalog

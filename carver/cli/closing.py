@@ -12,9 +12,9 @@ from carver.model import (
     UnpackResult,
     circumstances_of,
     like_problems,
+    place_of_problem,
 )
 from carver.problems import FormWarning
-from carver.report.summary import place_of_problem
 from carver.results.unexplained import is_large
 from carver.text import byte_size, counted, total_length
 

@@ -1,12 +1,14 @@
-"""`carver PATH`: what was found, what was not, and what to do next, on one screen."""
+"""An inventory in the terminal: all its tables, or the one screen of `carver PATH`."""
 
 from collections.abc import Iterator, Sequence
 
 from carver.cli import closing, terminal
+from carver.cli.columns import table
 from carver.problems import Code, code_of
 from carver.report import summary
 from carver.report.inventory import Inventory, Row, setting_of
 
+_MOST_ROWS = 10
 _MOST_NAMED = 4
 _MOST_PROBLEMS = {"error": 2, "notice": 1}
 _NEXT_STEPS = {
@@ -14,6 +16,17 @@ _NEXT_STEPS = {
     "extract": "write them out",
     "report": "see all figures",
 }
+
+
+def all_figures(found: Inventory) -> Iterator[str]:
+    for line in summary.overview(found):
+        yield from terminal.paragraph(line)
+    for key, (title, header, alignment, rows) in summary.tables(found).items():
+        if key != "problems":  # those go to stderr
+            most = len(rows) if key == "by_top_folder" else _MOST_ROWS  # a shelf shows every game
+            more = f" (the first {most} of {len(rows):,})" if len(rows) > most else ""
+            yield from ("", title + more)
+            yield from table(header, alignment, rows[:most])
 
 
 def show(found: Inventory, paths: Sequence[str]) -> None:

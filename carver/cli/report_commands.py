@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import carver
-from carver.api import operations
+from carver.api import inventories
 from carver.api.options import ScanOptions
-from carver.cli import closing, overview, terminal, views
+from carver.cli import closing, overview, terminal
 from carver.cli.options import with_selection
 from carver.cli.parameters import NoWaveforms, Paths
 from carver.cli.results import finish, showing_progress
@@ -56,7 +56,7 @@ def report(
 
     if output is None and context.obj and context.obj["is_bare"]:
         with showing_progress(options):
-            found = operations.overview(paths, options)
+            found = inventories.overview(paths, options)
         overview.show(found, paths)
         raise typer.Exit(0 if found.ok else 1)
     with showing_progress(options):
@@ -65,5 +65,5 @@ def report(
         else:
             found = write_report(paths, output, not no_waveforms, options)
     if output is None:
-        terminal.write_lines(views.inventory_summary(found))
+        terminal.write_lines(overview.all_figures(found))
     finish(found, f"Wrote {output}." if output else "")

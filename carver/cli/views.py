@@ -10,9 +10,7 @@ from typing import TYPE_CHECKING
 
 from carver.cli import terminal
 from carver.cli.columns import Columns, table
-from carver.model import Format, Resource, Sound, path_of, place_of, stem_of
-from carver.report import summary
-from carver.report.inventory import Inventory, folder_of
+from carver.model import Format, Resource, Sound, folder_of, path_of, place_of, stem_of
 from carver.text import byte_size, clock
 
 if TYPE_CHECKING:
@@ -22,7 +20,6 @@ if TYPE_CHECKING:
 
 _SOUND_HEADER = ("Name", "Format", "Codec", "Ch", "Hz", "Length", "Size")
 _shown_fields = attrgetter("format", "codec", "channels", "sample_rate", "frames", "size")
-_MOST_ROWS = 10
 _MOST_FIELDS = 80
 _SHOWN_BYTES = 8
 
@@ -109,17 +106,6 @@ def _caption(sound: Sound) -> str:
 def resource_table(resources: Sequence[Resource]) -> Iterator[str]:
     rows = [(path_of(r), r.kind, r.type or "?", byte_size(r.size)) for r in resources]
     return table(("Path", "Kind", "Type", "Size"), "/<<>", rows) if rows else iter(())
-
-
-def inventory_summary(found: Inventory) -> Iterator[str]:
-    for line in summary.overview(found):
-        yield from terminal.paragraph(line)
-    for key, (title, header, alignment, rows) in summary.tables(found).items():
-        if key != "problems":  # those go to stderr
-            most = len(rows) if key == "by_top_folder" else _MOST_ROWS  # a shelf shows every game
-            more = f" (the first {most} of {len(rows):,})" if len(rows) > most else ""
-            yield from ("", title + more)
-            yield from table(header, alignment, rows[:most])
 
 
 def format_table(formats: Sequence[Format]) -> Iterator[str]:

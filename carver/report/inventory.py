@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from carver.model import ScanResult, Sound, circumstances_of, place_of
+from carver.model import ScanResult, Sound, circumstances_of, folder_of
 from carver.report import accounts
 from carver.results.records import Survey, audio_of
 from carver.signatures.registry import Signature
@@ -131,11 +131,6 @@ def _stored_bytes(spans: Mapping[str, Spans], sizes: Mapping[str, int]) -> int:
 
 def title_of_paths(paths: Sequence[str]) -> str:
     return ", ".join(os.path.basename(os.path.abspath(path)) or path for path in paths)
-
-
-def folder_of(sound: Sound) -> str:
-    """Its folder in a mirror of the install, where an archive is a folder too."""
-    return valid_unicode("/".join(place_of(sound))) or "."
 
 
 def _total(sounds: Sequence[Sound]) -> Row:

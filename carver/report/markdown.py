@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from carver.model import Sound, stem_of
+from carver.model import Sound, folder_of, stem_of
 from carver.report import summary
-from carver.report.inventory import Inventory, folder_of, setting_of
+from carver.report.inventory import Inventory, setting_of
 from carver.text import clock, printable
 
 _MOST_ROWS = 50

@@ -6,8 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from carver.decode.samples import why_undecodable
-from carver.model import Sound, stem_of
-from carver.report.inventory import Inventory, folder_of, setting_of
+from carver.model import Sound, folder_of, stem_of
+from carver.report.inventory import Inventory, setting_of
 from carver.results.records import audio_of
 from carver.text import printable, valid_unicode
 

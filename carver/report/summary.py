@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from carver.model import Problem, Sound, path_of
+from carver.model import Sound, path_of, place_of_problem
 from carver.report.inventory import Inventory, Row, setting_of
 from carver.text import byte_size, clock, counted, total_length
 
@@ -95,11 +95,6 @@ def _tables(found: Inventory) -> Iterator[tuple[str, Table]]:
         (p.severity, place_of_problem(p, relative(p.source)), p.message) for p in found.problems
     ]
     yield "problems", Table("Problems", ("Severity", "File", "Message"), "<<<", rows)
-
-
-def place_of_problem(problem: Problem, source: str = "") -> str:
-    source = source or problem.source
-    return f"{source} at {problem.offset:#x}" if problem.offset else source
 
 
 def _total(row: Row, shown: Callable[[str], str]) -> tuple[str, ...]:

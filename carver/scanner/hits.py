@@ -1,5 +1,8 @@
 """Questions that the scanner asks about a hit."""
 
+from collections.abc import Iterable, Sequence
+
+from carver.discovery.sampling import Range
 from carver.parsing.audio import Audio
 from carver.parsing.results import Opaque
 from carver.problems import Code
@@ -7,9 +10,17 @@ from carver.scanner import kinds
 from carver.scanner.blobs import Fault
 from carver.scanner.probing import Hit, Refusals
 from carver.sources.source import Source
+from carver.sources.view import uncovered
+
+Found = Hit | Fault
 
 _MOST_PADDING = 1 << 16
 _MOST_JUNK = 128  # as much as a tag or an editor's note takes
+
+
+def gaps_between(found: Iterable[Found], ranges: Sequence[Range], size: int) -> list[Range]:
+    taken = [(each.offset, each.end) for each in found if isinstance(each, Hit)]
+    return list(uncovered([*taken, *uncovered(ranges, 0, size)], 0, size))
 
 
 def is_closed_container(hit: Hit) -> bool:

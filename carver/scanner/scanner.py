@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from carver import progress
 from carver.errors import ReadError
@@ -20,6 +22,8 @@ from carver.scanner.checksums import unverified, verified
 from carver.scanner.coverage import Known, known_part, unexplained
 from carver.scanner.findings import Findings
 from carver.scanner.hits import (
+    Found,
+    gaps_between,
     is_broken,
     is_closed_container,
     is_one_whole_sound,
@@ -30,12 +34,14 @@ from carver.scanner.matcher import Matcher
 from carver.scanner.members import OpenArchive
 from carver.scanner.neighbours import Claim, Neighbours
 from carver.scanner.probing import Hit, Refusals, identify, is_whole_resource
-from carver.scanner.raw_sound import RawSound
-from carver.scanner.unknown import Found, UnknownData, gaps_between
 from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Source
 from carver.sources.view import uncovered
 from carver.text import counted, split_extension
+
+if TYPE_CHECKING:
+    from carver.scanner.raw_sound import RawSound
+    from carver.scanner.unknown import UnknownData
 
 Ranges = list[tuple[int, int]]
 
@@ -51,8 +57,20 @@ class Scanner:
         self.findings = Findings((0, 0), options)
         self.blobs = BlobSearch(registry, options, matcher)
         self._neighbours = neighbours
-        self._unknown = UnknownData(registry, options, self.blobs, matcher.is_fast)
-        self._raw = RawSound(registry, options)
+        self._is_fast = matcher.is_fast
+
+    @cached_property
+    def _unknown(self) -> UnknownData:
+        """The general methods load only when some bytes need them."""
+        from carver.scanner.unknown import UnknownData
+
+        return UnknownData(self.registry, self.options, self.blobs, self._is_fast)
+
+    @cached_property
+    def _raw(self) -> RawSound:
+        from carver.scanner.raw_sound import RawSound
+
+        return RawSound(self.registry, self.options)
 
     def scan(self, source: Source) -> None:
         """Find all that is in a source."""
@@ -140,7 +158,7 @@ class Scanner:
 
     def _is_only_picture(self, source: Source, head: bytes, extension: str) -> bool:
         """Most files of a game are pictures with nothing after them, so they end here."""
-        sole = self.registry.sole_resources.get(extension)
+        sole = self.registry.sole_resource(extension)
         if not sole or self.options.deep or not sole[1].match(head):
             return False
         if not is_whole_resource(sole[0], source, self.options):

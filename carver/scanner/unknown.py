@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from carver import progress
@@ -17,6 +17,7 @@ from carver.parsing.results import Entry, Index, Members, assembled
 from carver.problems import Code
 from carver.scanner import kinds
 from carver.scanner.blobs import BlobSearch, Fault
+from carver.scanner.hits import Found, gaps_between
 from carver.scanner.matcher import Matcher, sampled_matches
 from carver.scanner.probing import Hit, probe
 from carver.signatures.registry import HEAD, Registry, unlisted
@@ -39,19 +40,12 @@ _MOST_PROBES = 200
 _LARGEST_INDEX = 8 << 20
 _FEW_FILES = 12
 
-Found = Hit | Fault
-
 
 class Named(NamedTuple):
     """A source's hits, after their names have been looked for."""
 
     hits: list[Hit]
     table: Hit | None  # an archive of the hits that are not in `hits`, and of their like
-
-
-def gaps_between(found: Iterable[Found], ranges: Sequence[Range], size: int) -> list[Range]:
-    taken = [(each.offset, each.end) for each in found if isinstance(each, Hit)]
-    return list(uncovered([*taken, *uncovered(ranges, 0, size)], 0, size))
 
 
 class UnknownData:

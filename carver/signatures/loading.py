@@ -32,6 +32,7 @@ _EARLIER_NAMES = {
     "zip": "packages.zip",
     "rad_video": "rad",
 }
+_PARSER, _PATTERNS = map(Signature._fields.index, ("parser", "patterns"))
 
 
 def load_registry(files: Iterable[str] = ()) -> Registry:
@@ -83,14 +84,13 @@ def _as_plain(signature: Signature) -> list[Any]:
 
 def _from_plain(plain: list[Any]) -> Signature:
     text, patterns, *fields = plain
-    signature = Signature._make(tuple(each) if type(each) is list else each for each in fields)
-    return signature._replace(
-        parser=Notice(*text) if isinstance(text, list) else text,
-        patterns=tuple(
-            Pattern(magic.encode(), size, offset, guard.encode(), where)
-            for magic, size, offset, guard, where in patterns
-        ),
+    values: list[Any] = [tuple(each) if type(each) is list else each for each in fields]
+    values[_PARSER] = Notice(*text) if isinstance(text, list) else text
+    values[_PATTERNS] = tuple(
+        Pattern(magic.encode(), size, offset, guard.encode(), where)
+        for magic, size, offset, guard, where in patterns
     )
+    return Signature._make(values)
 
 
 def _reading_code() -> bytes:

@@ -156,6 +156,7 @@ class Registry:
         """`digest` is equal for two registries that were read from the same files."""
         self.signatures = tuple(signatures)
         self.digest = digest or os.urandom(16).hex()
+        self._sole_resources: dict[str, tuple[Signature, re.Pattern[bytes]] | None] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _received, (self.signatures, self.digest)
@@ -218,6 +219,28 @@ class Registry:
         found = by_name.get(name) or by_name.get("*" + extension)
         return found or by_name.get("*" + numberless(extension)) or []
 
+    def sole_resource(self, extension: str) -> tuple[Signature, re.Pattern[bytes]] | None:
+        """The picture with this extension, if no other entry has a use for its name or magic."""
+        if extension not in self._sole_resources:
+            self._sole_resources[extension] = self._find_sole_resource(extension)
+        return self._sole_resources[extension]
+
+    def _find_sole_resource(self, extension: str) -> tuple[Signature, re.Pattern[bytes]] | None:
+        named = self.named("", extension)
+        if len(named) != 1 or named[0].kind != "resource" or extension in self.by_companion:
+            return None
+        if len(named[0].patterns) != 1 or (pattern := named[0].patterns[0]).offset:
+            return None
+        plain = pattern.plain_start
+        for other in self._starts:
+            # MP3's rare magic of one byte fits a JPEG too, but its guard never does.
+            if other.pattern is pattern or other.pattern.where in RARE_PLACES:
+                continue
+            is_alike = plain.startswith(other.plain) or other.plain.startswith(plain)
+            if is_alike and not other.pattern.offset:
+                return None
+        return named[0], expression(b"%s(?:%s)" % (pattern.magic, pattern.guard))
+
     @cached_property
     def _numbered(self) -> set[str]:
         return {each.id for each in self.signatures if "#" in "".join(each.extensions)}
@@ -229,33 +252,6 @@ class Registry:
     @cached_property
     def sampled(self) -> list[Signature]:
         return [s for s in self.signatures if any(each.where == "sampled" for each in s.patterns)]
-
-    @cached_property
-    def sole_resources(self) -> dict[str, tuple[Signature, re.Pattern[bytes]]]:
-        """By extension: the pictures whose name and magic no other entry has a use for."""
-        table = {}
-        at_start = [each for each in self._starts if not each.pattern.offset]
-        for signature in self.signatures:
-            if signature.kind != "resource" or len(signature.patterns) != 1:
-                continue
-            [pattern] = signature.patterns
-            plain = pattern.plain_start
-            # MP3's magic of one byte fits a JPEG too, but its guard never does.
-            rivals = [
-                each
-                for each in at_start
-                if each.pattern.where not in RARE_PLACES
-                and (plain.startswith(each.plain) or each.plain.startswith(plain))
-            ]
-            if len(rivals) != 1 or pattern.offset:
-                continue
-            for extension in signature.extensions:
-                if len(self.named("", extension)) == 1 and extension not in self.by_companion:
-                    table[extension] = (
-                        signature,
-                        expression(pattern.magic + b"(?:%s)" % pattern.guard),
-                    )
-        return table
 
     @cached_property
     def by_companion(self) -> dict[str, list[Signature]]:
