@@ -19,6 +19,7 @@ _PROBES = 12
 _MOST_BASES = 4
 _LARGEST_GAP = 1 << 16  # between two numbers of one table
 _MOST_MATCHES = 1 << 20
+_BLOCK = 512
 _BESIDE = (4, -4, 8, -8)
 
 
@@ -50,6 +51,20 @@ def words_of(raw: bytes, order: Order) -> Words:
     """The 32-bit number at every byte."""
     kind = "<u4" if order == "little" else ">u4"
     return np.ndarray((max(len(raw) - 3, 0),), kind, raw, strides=(1,)).astype(np.uint32)
+
+
+def has_room_for_table(raw: bytes, anchors: int) -> bool:
+    """Whether enough of a region is other than padding, plain text or random bytes."""
+    needed = 4 * anchors * 3 // 4 - 2 * _BLOCK  # the two ends may share a block with those
+    if needed <= 0 or len(raw) < 4 * _BLOCK:
+        return True
+    blocks = np.frombuffer(raw, np.uint8, len(raw) // _BLOCK * _BLOCK).reshape(-1, _BLOCK)
+    zeros = (blocks == 0).sum(axis=1, dtype=np.int16)
+    low = (blocks < 0x80).sum(axis=1, dtype=np.int16)
+    is_random = (zeros <= _BLOCK / 50) & (abs(low - _BLOCK / 2) <= _BLOCK / 10)
+    is_text = (zeros == 0) & (low == _BLOCK)
+    is_padding = zeros == _BLOCK
+    return int((~(is_random | is_text | is_padding)).sum()) * _BLOCK >= needed
 
 
 def listings(raw: bytes, anchors: Sequence[Anchor], tries_bases: bool) -> Iterator[Listing]:

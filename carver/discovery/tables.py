@@ -12,7 +12,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from carver.discovery.anchors import Anchor, are_enough, extension_of, is_name
-from carver.discovery.numbers import Listing, listings
+from carver.discovery.numbers import Listing, has_room_for_table, listings
 from carver.discovery.sampling import Range
 from carver.discovery.walks import Walk, Walker
 from carver.signatures.registry import HEAD, Registry
@@ -64,7 +64,7 @@ def find_table(
         return None
     for number, region in enumerate(regions):
         raw = region.data.read(0, region.data.size)
-        if not _may_hold_names(raw):
+        if not _may_hold_names(raw) or not has_room_for_table(raw, len(anchors)):
             continue
         readings = [
             (listing, table)
