@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from carver.export.forms import CONVERSIONS, Action, Form, Subject
@@ -53,6 +54,24 @@ class Items:
     def move(self, item: Item, output: str) -> None:
         self._outputs[item.number] = output
 
+    @property
+    def subjects(self) -> Iterator[Subject]:
+        return map(self._subjects.__getitem__, self._numbers)
+
+    @property
+    def outputs(self) -> Iterator[str]:
+        return map(self._outputs.__getitem__, self._numbers)
+
+    @property
+    def total_size(self) -> int:
+        return sum(map(self._sizes.__getitem__, self._numbers))
+
+    def with_subject(self, is_wanted: Callable[[Subject], object]) -> Items:
+        """As `where`, but quicker, since no item is made."""
+        some = copy.copy(self)
+        some._chosen = array("q", compress(self._numbers, map(is_wanted, self.subjects)))
+        return some
+
     def where(self, is_wanted: Callable[[Item], object]) -> Items:
         some = copy.copy(self)
         some._chosen = array("q", (item.number for item in self if is_wanted(item)))
@@ -64,8 +83,17 @@ class Items:
 
     def _item(self, number: int) -> Item:
         id = self._ids[8 * number : 8 * number + 8].hex()
-        fields = (self._subjects[number], id, self._outputs[number], *self._forms[number])
-        return tuple.__new__(Item, (*fields, self._sizes[number], number))
+        subject, (action, extension) = self._subjects[number], self._forms[number]
+        fields = (
+            subject,
+            id,
+            self._outputs[number],
+            action,
+            extension,
+            self._sizes[number],
+            number,
+        )
+        return tuple.__new__(Item, fields)
 
 
 class Outcome(NamedTuple):

@@ -28,6 +28,7 @@ from carver.workers.process import can_fork
 _FILE_COST = 1 << 16  # writing this many bytes takes as long as making one file
 _TASK = 1 << 24
 _MANY = 500  # with fewer files the time goes to kernels and writes, which threads share well
+_MANY_WITHOUT_FORK = 3_000  # a worker that is started has to load the kernels for itself
 _ROUND = 5_000  # a forked worker copies each sound that it touches, so it is then replaced
 _MOST_PROCESSES = 8
 _DISK_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
@@ -105,22 +106,24 @@ def write(
     def cost(numbered: tuple[int, Item]) -> int:
         return numbered[1].size + _FILE_COST
 
-    task_cost = min(_TASK, sum(map(cost, enumerate(items))) // (4 * jobs))
+    task_cost = min(_TASK, (items.total_size + len(items) * _FILE_COST) // (4 * jobs))
     # One worker takes all that lies in a solid stream, in case that has to be expanded again.
     tasks = batches(enumerate(items), cost, task_cost, lambda numbered: solids.get(numbered[0]))
     is_native = any(map(needs_library, decoded.values()))
     is_native = is_native or (bool(decoded) and any(i.action in ("mp3", "opus") for i in items))
     is_native = is_native or any(rewrap.is_native for rewrap in rewraps.values())
     render = _Render(folder.temporary, registry)
-    with progress.stage("Writing", sum(item.size for item in items)):
+    with progress.stage("Writing", items.total_size):
         load_kernels(decoded.values())
         for rewrap in rewraps.values():
             rewrap.load()
         for some in batches(tasks, len, _ROUND):
-            # Forked workers share the loaded kernels; started ones each have to load their own.
-            # But a decompressor may crash, so it runs in a worker either way.
-            is_many = jobs > 1 and len(items) - some[0][0][0] >= _MANY
-            in_processes = is_packed or ((is_many or is_native) and can_fork())
+            # A decompressor may crash, so it always runs in a worker.
+            left = len(items) - some[0][0][0] if jobs > 1 else 0
+            if can_fork():
+                in_processes = is_packed or is_native or left >= _MANY
+            else:
+                in_processes = is_packed or (jobs > 1 and len(items) >= _MANY_WITHOUT_FORK)
             workers = min(jobs, _MOST_PROCESSES) if in_processes else jobs
             work = run_batches(render.run, some, workers, _crashed, processes=in_processes)
             with contextlib.closing(work):
