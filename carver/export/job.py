@@ -59,8 +59,8 @@ def export(
         return _Job(survey, selected, folder, settings).run()
 
 
-def _is_present(item: Item) -> bool:
-    return item.subject.offset is not None or not isinstance(stream_of(item.subject).store, Absent)
+def _is_present(subject: Subject) -> bool:
+    return subject.offset is not None or not isinstance(stream_of(subject).store, Absent)
 
 
 class _Job:
@@ -83,8 +83,10 @@ class _Job:
     def run(self) -> Done:
         folder, settings, items = self._folder, self._settings, self._plan()
         # The scan has reported a missing file already.
-        present = items.where(_is_present)
-        waiting = present.where(lambda item: not self._is_done(item))
+        present = items.with_subject(_is_present)
+        waiting = present
+        if folder.journal.outputs:
+            waiting = present.where(lambda item: not self._is_done(item))
         skipped = len(present) - len(waiting)
         originals = self._originals(present) if settings.dedupe else {}
         self._write(waiting.where(lambda item: item.id not in originals) if originals else waiting)
@@ -100,7 +102,7 @@ class _Job:
             self._attempt(PLAYLIST, lambda: folder.write_text(PLAYLIST, playlist_lines(files)))
 
         def done() -> Done:
-            subjects = tuple(item.subject for item in items)
+            subjects = tuple(items.subjects)
             if settings.loops:
                 subjects = tuple(map(played_once, subjects))
             return Done(subjects, tuple(self._problems), outputs, written, skipped)
@@ -129,7 +131,7 @@ class _Job:
             self._inherit(items, owners)
         self._share(items, owners)
         plan.settle(items, {key: path for path, key in owners.items()}, folder.blocks)
-        return items.where(lambda item: self._selected(item.subject))
+        return items.with_subject(self._selected)
 
     def _inherit(self, items: Items, owners: dict[str, str]) -> None:
         """Hand on the paths of earlier entries that nothing in this run is known as."""
@@ -227,7 +229,7 @@ class _Job:
         }
 
     def _write(self, items: Items) -> None:
-        needed = sum(item.size + _CLUSTER // 2 for item in items)
+        needed = items.total_size + len(items) * _CLUSTER // 2
         try:
             if needed > (free := self._folder.free_space()):
                 less = "a filter" if self._settings.mode == "unpack" else "--dedupe or a filter"

@@ -78,7 +78,7 @@ def settle(items: Items, earlier: Mapping[str, str], blocked: Blocked) -> None:
     # Folders choose first, so that only a file is ever renamed for one.
     folders = {
         above: namer.folder(above.split("/") if above else ())
-        for above in dict.fromkeys(item.output.rpartition("/")[0] for item in items)
+        for above in dict.fromkeys(output.rpartition("/")[0] for output in items.outputs)
     }
     for item in items:
         if not (output := earlier.get(item.id)):

@@ -87,9 +87,15 @@ class _Unpacked(_Description):
         return self._audio
 
 
+_last: tuple[Sound, Audio] | None = None  # one sound is asked about several times in a row
+
+
 def audio_of(sound: Sound) -> Audio:
-    audio: Audio = decodable_of(sound).whole(sound)
-    return audio
+    global _last
+    last = _last
+    if last is None or last[0] is not sound:
+        last = _last = sound, decodable_of(sound).whole(sound)
+    return last[1]
 
 
 def with_audio(sound: Sound, audio: Audio) -> Sound:
