@@ -20,6 +20,7 @@ from benchmarks.measure import (
     medians,
     processor_seconds,
     ripgrep,
+    without_fork,
 )
 
 _DECODE = """
@@ -36,6 +37,7 @@ def large(folder: Path, runs: int) -> Rows:
     job = carver("extract", source, output=folder / "out")
     peers = {"two FFmpegs": ffmpeg, "cp -r": copy_of(folder / "out")}
     yield from beside("extract 16 APCs of 32 MiB", job, peers, runs)
+    yield from beside("  without forking", without_fork(job), {"forking": job}, runs)
 
 
 def many(folder: Path, runs: int) -> Rows:
@@ -43,6 +45,7 @@ def many(folder: Path, runs: int) -> Rows:
     expect(source, 20_000)
     job = carver("extract", source, output=folder / "out")
     yield from beside("extract 20,000 sounds", job, {"cp -r": copy_of(folder / "out")}, runs)
+    yield from beside("  without forking", without_fork(job), {"forking": job}, runs)
 
 
 def scan(folder: Path, runs: int) -> Rows:

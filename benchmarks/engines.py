@@ -8,7 +8,7 @@ from cramjam import lz4
 
 import carver as library
 from benchmarks.inputs import MIB
-from benchmarks.measure import Row, Rows, beside, carver, copy_of, expect, ripgrep
+from benchmarks.measure import Row, Rows, beside, carver, copy_of, expect, ripgrep, without_fork
 from carver.workers.process import expendable
 from tests.builders import banks, engines, payloads, sounds, tables, unity
 from tests.support import write_files
@@ -35,6 +35,7 @@ def vorbis(folder: Path, runs: int) -> Rows:
             {"cp -r": copy_of(folder / "out")},
         )
         yield from beside(f"extract 5,000 Vorbis, {kind}", job, peers, runs)
+        yield from beside("  without forking", without_fork(job), {"forking": job}, runs)
 
 
 def _unity_bundle(path: Path, mebibytes: int) -> int:

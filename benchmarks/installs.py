@@ -8,12 +8,16 @@ from pathlib import Path
 from benchmarks.debian import unpack_packages
 from benchmarks.inputs import MIB
 from benchmarks.measure import (
+    RELEASE,
     Job,
+    Row,
     Rows,
     beside,
     carver,
     expect,
     indexed,
+    last_release,
+    medians,
     processor_seconds,
     ripgrep,
 )
@@ -21,6 +25,12 @@ from benchmarks.measure import (
 GAMES = (
     *("supertux-data", "neverball-data", "warzone2100-data"),
     *("xmoto-data", "freedm", "teeworlds-data"),
+)
+MORE_GAMES = (
+    *("openarena-data", "nexuiz-data"),  # pk3
+    "freedoom",  # WAD
+    *("openclonk-data", "flight-of-the-amazon-queen"),  # an archive of the game's own
+    *("freedink-data", "megaglest-data", "hedgewars-data", "lincity-ng-data"),  # loose files
 )
 _MUSIC = "anoisesrc=d={0}:c=pink:a=0.2:r=44100:s=1[a];anoisesrc=d={0}:c=brown:r=44100:s=2[b]"
 
@@ -33,14 +43,21 @@ def _music(path: Path, seconds: int) -> Path:
 
 
 def games(folder: Path, runs: int) -> Rows:
-    """Eight copies, so that start-up does not decide."""
-    unpack_packages(GAMES, (source := folder / "in") / "0")
-    for number in range(1, 8):
-        shutil.copytree(source / "0", source / str(number), symlinks=True)
-    yield from beside("scan real games", carver("scan", source), {"ripgrep": ripgrep(source)}, runs)
-    yield from beside(
-        "scan them from the index", indexed(source), {"ripgrep": ripgrep(source)}, runs
-    )
+    """All of them in one scan, and then each alone, to name the worst."""
+    unpack_packages((*GAMES, *MORE_GAMES), source := folder / "in")
+    release = last_release(folder / "release")
+    peers = {"ripgrep": ripgrep(source), RELEASE: Job((*release, "scan", source))}
+    yield from beside("scan real games", carver("scan", source), peers, runs)
+    del peers[RELEASE]
+    yield from beside("scan them from the index", indexed(source), peers, runs)
+    alone = []
+    for game in sorted(source.iterdir()):
+        jobs = [carver("scan", game), ripgrep(game), Job((*release, "scan", game))]
+        own, floor, before = medians(jobs, runs)
+        alone.append(Row(f"  {game.name}", own, "ripgrep", floor, None))
+        yield Row(f"  {game.name}", own, RELEASE, before, None)
+    worst = max(alone, key=lambda row: row.seconds / (row.peer_seconds or 1))
+    yield worst._replace(work=f"worst: {worst.work.strip()[:24]}")
 
 
 def loose(folder: Path, runs: int) -> Rows:
@@ -80,3 +97,16 @@ def waveforms(folder: Path, runs: int) -> Rows:
     decode = Job(("sh", "-c", 'for f in "$0"/*; do ffmpeg -i "$f" -f null -; done', source))
     peers = {"FFmpeg": decode}
     yield from beside("report 30 min of Ogg (CPU)", job, peers, runs, processor_seconds)
+
+
+def lossy(folder: Path, runs: int) -> Rows:
+    """Beside as many FFmpeg processes as there are cores, with the same encoder and quality."""
+    (source := folder / "in").mkdir()
+    track = _music(folder / "track.wav", 60)
+    for number in range(12):
+        shutil.copy(track, source / f"{number}.wav")
+    for kind, options in (("mp3", "-c:a libmp3lame -q:a 2"), ("opus", "-c:a libopus -b:a 160k")):
+        script = f'ls "$0" | xargs -P$(nproc) -I@ ffmpeg -nostdin -i "$0/@" {options} "$1/@.{kind}"'
+        peers = {"FFmpegs": Job(("sh", "-c", script, source, folder / "peer"), folder / "peer")}
+        job = carver("extract", source, "--to", kind, output=folder / "out")
+        yield from beside(f"convert 12 min to {kind}", job, peers, runs)

@@ -15,6 +15,7 @@ import carver as library
 from benchmarks.inputs import MAGICS
 
 CARVER = (sys.executable, "-m", "carver")
+RELEASE = "ca29939"
 
 
 class Job(NamedTuple):
@@ -51,6 +52,24 @@ def carver(command: str, *arguments: object, output: Path | None = None) -> Job:
     )
 
 
+def without_fork(job: Job) -> Job:
+    """The same command as Windows and macOS run it, where no worker is forked."""
+    start = (
+        "from carver.workers import process; process.can_fork = lambda: False\n"
+        "from carver.cli import main; main()"
+    )
+    return job._replace(command=(sys.executable, "-c", start, *job.command[len(CARVER) :]))
+
+
+def last_release(folder: Path) -> tuple[object, ...]:
+    """Takes it from the history, and gives the start of its command."""
+    folder.mkdir()
+    project = Path(__file__).parent.parent
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=project)
+    subprocess.run(["tar", "x"], cwd=folder, input=archive, check=True)
+    return "env", "-C", folder, *CARVER
+
+
 def indexed(path: Path) -> Job:
     return Job((*CARVER, "scan", path))
 
@@ -61,7 +80,7 @@ def _start(job: Job) -> tuple[subprocess.Popen[bytes], float]:
         job.output.mkdir()
         os.sync()  # so that no run pays for the writes of the one before
     # An installed package has its bytecode, so a checkout must be allowed to keep its own.
-    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "CARVER_NO_INDEX": ""}
     quiet = subprocess.DEVNULL
     started = time.perf_counter()
     command = [str(part) for part in job.command]
