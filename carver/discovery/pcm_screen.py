@@ -39,7 +39,7 @@ def _could_be_pcm(raw: bytes) -> bool:
 def _swings(signs: bytes) -> bool:
     """Whether most samples are near silence, on both sides, and stay on a side for a while."""
     above = signs.count(b"+")
-    if above < len(signs) / 6:
+    if not above or above < len(signs) / 6:
         return False
     below = signs.count(b"-")
     if below < len(signs) / 6 or above + below < 0.65 * len(signs):

@@ -9,7 +9,8 @@ import cramjam
 import pytest
 
 import carver
-from carver.discovery import compressed_streams
+from carver.discovery import compressed_streams, pcm_screen
+from carver.sources.view import Memory
 from tests.builders import archives, sounds
 from tests.builders.payloads import noise, speech
 from tests.support import messages, wav_bytes
@@ -112,3 +113,9 @@ def test_pictures_and_text_are_no_raw_sound(install):
 def test_an_impossible_raw_rate_is_refused(install):
     with pytest.raises(carver.UsageError, match="raw rate"):
         install.scan(raw_rate=5)
+
+
+@pytest.mark.parametrize("size", range(4))
+def test_the_quick_look_for_pcm_takes_a_tiny_gap(size):
+    data = Memory(noise(9000)).view()
+    assert pcm_screen.promising_samples(data, [(0, size), (100, 9000)]) == []
