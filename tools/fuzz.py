@@ -12,19 +12,22 @@ from pathlib import Path
 
 import atheris
 
+_ROOT = Path(__file__).parent.parent
+_CODECS = [f"carver.codecs.{path.stem}" for path in (_ROOT / "carver" / "codecs").glob("*.py")]
+
 os.environ["CARVER_NO_INDEX"] = "1"
-os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
+os.environ["CARVER_CACHE"] = str(_ROOT / ".kernel_cache")
 
 # numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
 # atheris never frees the result of a comparison, which in the sweep is a whole array.
 with atheris.instrument_imports(
     ["carver"],
-    exclude=["carver.codecs", "carver.decode.ogg_packets", "carver.formats.sony.psx_sweep"],
+    exclude=[*_CODECS, "carver.decode.ogg_packets", "carver.formats.sony.psx_sweep"],
 ):
     import carver
-    from carver import formats, parsing, scanner, sources
+    from carver import discovery, formats, parsing, scanner, sources
 
-    for package in (formats, parsing, scanner, sources):
+    for package in (discovery, formats, parsing, scanner, sources):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
 
@@ -41,23 +44,23 @@ def _check(result: carver.ScanResult) -> None:
     for sound in result.sounds[:4]:
         with suppress(carver.DecodeError, carver.ReadError):
             lengths = [len(chunk) for chunk in islice(sound.chunks(), 4)]
-            assert sum(lengths) <= (sound.frames or 0)
+            assert sound.extent == "estimated" or sum(lengths) <= (sound.frames or 0)
 
 
 def _parsers(work: Path) -> Target:
-    """An input's first byte picks a specimen, and the rest replaces that one's first file."""
+    """An input's first two bytes pick a specimen, and the rest replaces that one's first file."""
     installs = list(specimens().values())
     folders = [write_files(work / str(n), files) for n, files in enumerate(installs)]
 
     def test(data: bytes) -> None:
-        if data:
-            deep, number = divmod(data[0], 128)
+        if len(data) >= 2:
+            number, deep = divmod(int.from_bytes(data[:2]), 2)
             number %= len(installs)
-            (folders[number] / next(iter(installs[number]))).write_bytes(data[1:])
+            (folders[number] / next(iter(installs[number]))).write_bytes(data[2:])
             _check(carver.scan(folders[number], deep=bool(deep), jobs=1))
 
     firsts = [next(iter(files.values())) for files in installs]
-    return test, [bytes([n + deep]) + data for n, data in enumerate(firsts) for deep in (0, 128)]
+    return test, [n.to_bytes(2) + firsts[n // 2] for n in range(2 * len(firsts))]
 
 
 def _signatures(work: Path) -> Target:
