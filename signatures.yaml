@@ -237,7 +237,7 @@ signatures:
     magic: pBAV
     followed_by: '[\x05-\x07\x20]\x00{3}'
     extensions: [.vab, .vh]
-    checked_on: Synthetic files only.
+    checked_on: Synthetic files only. vgmstream refuses them.
     departures:
       - No rate is stored, so 22,050 Hz is assumed. vgmstream plays middle C instead, which suits effects but not instruments.
 
@@ -276,7 +276,7 @@ signatures:
     hex: 00 50 42 50
     where: start
     extensions: [.pbp]
-    checked_on: Synthetic files only.
+    checked_on: 38 real PBPs of PSP homebrew, none of which holds a sound.
     departures:
       - An encrypted or packed disc image in it gets a notice.
 
@@ -289,7 +289,7 @@ signatures:
     also:
       - {magic: ZISO, where: start}
     extensions: [.cso, .zso]
-    checked_on: Synthetic files only.
+    checked_on: An image from ciso. Version 2 and ZSO are synthetic.
 
   - id: psarc
     description: PlayStation archive
@@ -298,7 +298,7 @@ signatures:
     hex: 50 53 41 52 00 01
     where: start
     extensions: [.psarc]
-    checked_on: Synthetic files only.
+    checked_on: Synthetic files only. The one real archive to be had is encrypted, and gets its notice.
     departures:
       - One whose table is encrypted gets a notice.
 
@@ -479,7 +479,7 @@ signatures:
     offset: 28
     where: start
     extensions: [.gcm]
-    checked_on: Synthetic images only. Its table is U8's.
+    checked_on: A synthetic image, in which Wiimm's ISO Tools list the same files.
 
   - id: nds
     description: DS ROM
@@ -1083,7 +1083,7 @@ signatures:
     parser: bethesda:morrowind
     engine: Bethesda
     extensions: [.bsa]
-    checked_on: Synthetic files only.
+    checked_on: An archive from the tests of the C++ library bsa, against the files that it was made from.
 
   - id: ba2
     description: Fallout 4 and Starfield archive
@@ -1093,7 +1093,7 @@ signatures:
     magic: BTDX
     followed_by: '.\x00{3}(GNRL|DX10|GNMF)'
     extensions: [.ba2]
-    checked_on: Synthetic files only.
+    checked_on: Five archives of versions 1, 7 and 8 from the tests of the C++ library bsa, against the files that they were made from.
 
   - id: source2
     description: Source 2 sound
@@ -1246,7 +1246,7 @@ signatures:
     magic: '{"files":'
     offset: 16
     extensions: [.asar]
-    checked_on: Synthetic files only.
+    checked_on: An archive from Electron's asar.
 
   # ---- Classics ----
 
@@ -1338,7 +1338,7 @@ signatures:
     parser: sequenced.scores:mus
     hex: 4D 55 53 1A
     extensions: [.mus]
-    checked_on: Synthetic files only.
+    checked_on: A synthetic file, which WildMIDI converts.
 
   - id: xmi
     description: Miles XMIDI
@@ -1348,7 +1348,7 @@ signatures:
     also:
       - {magic: XMIDFORM, offset: 8}
     extensions: [.xmi]
-    checked_on: Synthetic files only.
+    checked_on: A synthetic file, which WildMIDI converts.
 
   - id: mod
     description: ProTracker module and its kin
@@ -2189,7 +2189,7 @@ signatures:
     followed_by: '[\x01\x02]\x00{3}'
     where: start
     extensions: [.adp]
-    checked_on: A synthetic file, which no other reader has confirmed.
+    checked_on: A synthetic file, on which vgmstream agrees unless the samples clip.
 
   - id: ea_cdata
     description: Electronic Arts cdata
@@ -2275,7 +2275,7 @@ signatures:
     magic: "Svag"
     where: start
     extensions: [.svag]
-    checked_on: A synthetic file, which no other reader has confirmed.
+    checked_on: Synthetic files only. vgmstream refuses them.
 
   - id: svs
     description: Square SVS
@@ -2464,7 +2464,7 @@ signatures:
     followed_by: '....[\x01-\x08]'
     where: start
     extensions: [.qoa]
-    checked_on: A synthetic file, which no other reader has confirmed.
+    checked_on: A file from qoaconv, which decodes it to the same samples.
 
   - id: twinvq
     description: TwinVQ
@@ -2523,7 +2523,7 @@ signatures:
       - {hex: 00 FF FF FF FF FF FF FF FF FF FF 00, offset: 37632, where: start}
       - {magic: CD001, offset: 37385, followed_by: '\x01'}
     extensions: [.bin, .img, .gog, .mdf]
-    checked_on: Synthetic images of 2,336, 2,352 and 2,448 bytes a sector, also of two sessions.
+    checked_on: A synthetic image of 2,352 bytes a sector, which bchunk reads. Those of 2,336 and 2,448 bytes, and of two sessions, are unconfirmed.
     departures:
       - Sector checksums are ignored. A file with XA audio is read as whole sectors.
 
@@ -2559,7 +2559,7 @@ signatures:
     extensions: [.cue, .ins, .inst, .dat]
     companions: [.bin, .img, .gog, .iso, .mdf, .raw, .wav]
     names_companions: true
-    checked_on: Synthetic images only.
+    checked_on: A synthetic image, from which bchunk takes the same samples.
     departures:
       - A track runs from its INDEX 01 to the gap of the next; gaps are left out.
       - A WAV of CD audio is split too. Data sectors are never written as audio.
@@ -2854,7 +2854,7 @@ signatures:
     hex: 44 44 53 20 7C 00 00 00
     where: resources
     extensions: [.dds]
-    checked_on: Synthetic files only.
+    checked_on: Real files of Debian's games, and one from Pillow.
 
   - id: bmp
     description: BMP picture
@@ -2865,7 +2865,7 @@ signatures:
     followed_by: '.{10}\x00\x00[\x0c\x28\x34\x38\x40\x6c\x7c]\x00{3}'
     where: start
     extensions: [.bmp]
-    checked_on: Synthetic files only.
+    checked_on: Real files of Debian's games, and one from Pillow.
 
   - id: webp
     description: WebP picture
@@ -2876,7 +2876,7 @@ signatures:
     followed_by: '....WEBP'
     where: start
     extensions: [.webp]
-    checked_on: Synthetic headers only.
+    checked_on: Two real files, and one from Pillow.
 
   - id: gif
     description: GIF picture
@@ -2887,7 +2887,7 @@ signatures:
     followed_by: '[79]a'
     where: start
     extensions: [.gif]
-    checked_on: Synthetic headers only.
+    checked_on: A file from Pillow.
 
   - id: ktx
     description: KTX texture
@@ -2897,7 +2897,7 @@ signatures:
     hex: AB 4B 54 58 20
     where: start
     extensions: [.ktx, .ktx2]
-    checked_on: Synthetic headers only.
+    checked_on: Real files of Debian's games.
 
   - id: vtf
     description: Valve texture
@@ -2915,7 +2915,7 @@ signatures:
     parser: pictures:tga
     holds: image
     extensions: [.tga]
-    checked_on: Synthetic files only.
+    checked_on: Real files of Debian's games, and one from Pillow.
 
   - id: ttf
     description: TrueType, OpenType or WOFF font
