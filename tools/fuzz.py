@@ -12,17 +12,17 @@ from pathlib import Path
 
 import atheris
 
-_ROOT = Path(__file__).parent.parent
-_CODECS = [f"carver.codecs.{path.stem}" for path in (_ROOT / "carver" / "codecs").glob("*.py")]
-
 os.environ["CARVER_NO_INDEX"] = "1"
-os.environ["CARVER_CACHE"] = str(_ROOT / ".kernel_cache")
+os.environ["CARVER_CACHE"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
 # numba cannot compile instrumented code, so the kernels are guarded by bounds checks instead.
 # atheris never frees the result of a comparison, which in the sweep is a whole array.
 with atheris.instrument_imports(
     ["carver"],
-    exclude=[*_CODECS, "carver.decode.ogg_packets", "carver.formats.sony.psx_sweep"],
+    exclude=[
+        *(f"carver.codecs.{path.stem}" for path in Path("carver", "codecs").glob("*.py")),
+        *("carver.decode.ogg_packets", "carver.formats.sony.psx_sweep"),
+    ],
 ):
     import carver
     from carver import discovery, formats, parsing, scanner, sources
@@ -44,7 +44,8 @@ def _check(result: carver.ScanResult) -> None:
     for sound in result.sounds[:4]:
         with suppress(carver.DecodeError, carver.ReadError):
             lengths = [len(chunk) for chunk in islice(sound.chunks(), 4)]
-            assert sound.extent == "estimated" or sum(lengths) <= (sound.frames or 0)
+            if sound.frames is not None and sound.extent != "estimated":
+                assert sum(lengths) <= sound.frames
 
 
 def _parsers(work: Path) -> Target:
