@@ -33,13 +33,17 @@ def test_the_example_install_is_what_its_script_makes():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if heading:
+            headings = re.findall("^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w-]", "", each.replace(" ", "-")) for each in headings]
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    [example] = blocks("python", "usage.md")
+    [example] = blocks("python", "python.md")
     exec(example.replace('"examples/install"', repr(str(EXAMPLE))))
     assert capsys.readouterr().out.splitlines() == re.findall(r"print.*# (.*)", example)
 

@@ -134,3 +134,16 @@ def in_turns(channels, size):
     return b"".join(
         each[at : at + size] for at in range(0, len(channels[0]), size) for each in channels
     )
+
+
+def tune(seconds, rate):
+    """Samples of a melody with two notes a second."""
+    import numpy as np
+
+    times = np.arange(rate // 2) / rate
+    pitches = [220 * 2 ** (step / 12) for step in (0, 4, 7, 12, 9, 5, 2, 11)] * seconds
+    notes = (
+        sum(np.sin(2 * np.pi * pitch * k * times) / k for k in range(1, 6))
+        for pitch in pitches[: 2 * seconds]
+    )
+    return np.concatenate([8000 * note * np.exp(-2 * times) for note in notes]).astype("<i2")

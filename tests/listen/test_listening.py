@@ -12,7 +12,7 @@ import carver
 from carver.listen.content import Measures, content_by
 from carver.listen.kept_transcripts import KeptTranscripts, Transcript
 from tests.builders import classics, sounds
-from tests.builders.payloads import noise
+from tests.builders.payloads import noise, tune
 from tests.support import PROJECT, SMALLEST_MODEL, SPOKEN_LINES, cli, needs_module, without_modules
 
 RATE = 16000
@@ -24,16 +24,6 @@ def wav(samples):
     return sounds.wav(np.asarray(samples).astype("<i2").tobytes(), sounds.wave_format(rate=RATE))
 
 
-def tune(seconds):
-    times = np.arange(RATE // 2) / RATE
-    pitches = [220 * 2 ** (step / 12) for step in (0, 4, 7, 12, 9, 5, 2, 11)] * seconds
-    notes = (
-        sum(np.sin(2 * np.pi * p * k * times) / k for k in range(1, 6))
-        for p in pitches[: 2 * seconds]
-    )
-    return np.concatenate([8000 * note * np.exp(-2 * times) for note in notes])
-
-
 def hiss(seconds):
     return np.frombuffer(noise(2 * seconds * RATE), "<i2") // 4
 
@@ -41,7 +31,7 @@ def hiss(seconds):
 @pytest.fixture
 def game(install, spoken, own_cache):
     files = {f"{number}.wav": wav(samples) for number, samples in spoken.items()}
-    files |= {"1.wav": wav(tune(30)), "2.wav": wav(hiss(1)), "3.wav": wav(hiss(25))}
+    files |= {"1.wav": wav(tune(30, RATE)), "2.wav": wav(hiss(1)), "3.wav": wav(hiss(25))}
     return install.add({**files, "4.wav": wav(np.zeros(3 * RATE)), "5.mid": classics.midi()})
 
 
