@@ -30,9 +30,9 @@ def promising_samples(data: View, ranges: Sequence[Range]) -> list[Range]:
 
 
 def _could_be_pcm(raw: bytes) -> bool:
-    signed = raw.translate(_SIGNED)
-    # Every fourth byte is the high byte of one channel, in one of the two byte orders.
-    readings = (raw.translate(_UNSIGNED), signed, signed[::4], signed[1::4])
+    signed, unsigned = raw.translate(_SIGNED), raw.translate(_UNSIGNED)
+    # One channel has every second byte with 8 bits, and every fourth high byte with 16.
+    readings = (unsigned, unsigned[::2], signed, signed[::2], signed[::4], signed[1::4])
     return any(map(_swings, readings)) and len(set(raw)) >= _FEWEST_VALUES
 
 

@@ -33,7 +33,7 @@ STREAM, INFERRED = unlisted("stream"), unlisted("inferred")
 
 _SAMPLE = 1 << 11  # more than the largest frame
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 32
-_BYTES_A_SAMPLE = 1 << 16
+_BYTES_A_SAMPLE = 1 << 12
 _SAMPLE_REACH = 1 << 15
 _SURE_SIZE = 1 << 11  # chance never makes so long a row of frames
 _MOST_PROBES = 200
