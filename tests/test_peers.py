@@ -126,7 +126,7 @@ def test_flac_holds_the_same_samples_and_names_its_source(tmp_path):
         assert sox_samples(tmp_path / flac).tobytes() == wav_bytes(tmp_path / wav)
     probe = tool("ffprobe", "-of", "json", "-show_format", tmp_path / "Cryo/INTRO.flac")
     tags = {key.lower(): value for key, value in json.loads(probe)["format"]["tags"].items()}
-    assert (tags["title"], tags["comment"]) == ("INTRO", str(EXAMPLE / "Cryo" / "INTRO.HNM"))
+    assert (tags["title"], tags["comment"]) == ("INTRO", "Cryo/INTRO.HNM")
 
 
 def test_a_bare_mp3_from_sox_carves_back_under_deep(install, tmp_path):

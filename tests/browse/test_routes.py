@@ -65,7 +65,9 @@ def test_what_cannot_be_played_says_why(install, serve):
     assert (reply.status, reply.body) == (422, b"carver does not render sequenced music")
 
 
-@pytest.mark.parametrize(("change", "word"), [(Path.touch, b"changed"), (Path.unlink, b"be read")])
+@pytest.mark.parametrize(
+    ("change", "word"), [(Path.touch, b"changed"), (Path.unlink, b"is missing")]
+)
 def test_a_source_that_has_changed_or_gone_gives_a_message(install, serve, change, word):
     os.utime(install.add({"a.apc": APC}) / "a.apc", (1e9, 1e9))
     server = serve(install.path)

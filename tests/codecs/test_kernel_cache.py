@@ -41,6 +41,7 @@ def decoded_with(cache, folder, **settings):
 
 def test_a_corrected_table_is_compiled_anew(tmp_path):
     shutil.copytree(PROJECT / "carver", tmp_path / "carver", ignore=lambda *_: ["__pycache__"])
+    shutil.copy(PROJECT / "signatures.yaml", tmp_path / "carver")
     before = decoded_with(tmp_path / "cache", tmp_path, NUMBA_DISABLE_JIT="1")
     with open(tmp_path / "carver" / "codecs" / "catalog.py", "a") as catalog:
         catalog.write("WSS_NIBBLE_STEPS = tuple(step // 2 for step in WSS_NIBBLE_STEPS)\n")
