@@ -8,20 +8,18 @@ from typing import TYPE_CHECKING
 
 from carver import api as api  # it gives the records their `read` and `save`
 from carver.errors import CarverError, DecodeError, ReadError, SignatureError, UsageError
-from carver.model import (
+from carver.model import Problem, Resource, Sound
+from carver.progress import Progress
+from carver.results.returned import (
     Change,
     Coverage,
     DiffResult,
     ExtractResult,
     Format,
-    Problem,
-    Resource,
     ResourceList,
     ScanResult,
-    Sound,
     UnpackResult,
 )
-from carver.progress import Progress
 
 # These take long to import, so each is loaded when it is first used.
 _LATE = {

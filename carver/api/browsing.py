@@ -15,9 +15,10 @@ from carver.browse.routes import application
 from carver.browse.server import Server
 from carver.errors import CarverError
 from carver.export.forms import make_ready
-from carver.model import ScanResult, Sound, Tags
+from carver.model import Sound, Tags
 from carver.progress import listening
 from carver.report.inventory import take_inventory
+from carver.results.returned import ScanResult
 
 
 def browse(

@@ -9,7 +9,8 @@ from carver.api.request import Request
 from carver.errors import UsageError
 from carver.model import Sound
 from carver.results.records import Survey
-from carver.sources.disk import InputFile, walk
+from carver.sources.disk import InputFile
+from carver.sources.walking import walk
 
 
 class _Chosen(Request):

@@ -10,17 +10,9 @@ from carver.api.chosen import request_for
 from carver.api.options import Path, Paths, ScanOptions, Target, as_list, check_choice, seconds_of
 from carver.api.request import Request
 from carver.errors import UsageError
-from carver.model import (
-    ExtractResult,
-    Format,
-    Resource,
-    ResourceList,
-    ScanResult,
-    Sound,
-    UnpackResult,
-    content_of,
-)
+from carver.model import Resource, Sound, content_of
 from carver.problems import Code, code_of
+from carver.results.returned import ExtractResult, Format, ResourceList, ScanResult, UnpackResult
 from carver.signatures.loading import load_registry
 from carver.sources.disk import is_same
 

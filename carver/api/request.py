@@ -19,17 +19,18 @@ from carver.api.options import (
     seconds_of,
 )
 from carver.memory import rare_collections
-from carver.model import Circumstances, Problem, Resource, ScanResult, Sound, is_carved
+from carver.model import Problem, Resource, Sound, is_carved
 from carver.progress import listening
 from carver.results.inner_paths import InnerPaths
 from carver.results.records import Survey, survey_of
+from carver.results.returned import Circumstances, ScanResult
 from carver.results.selection import Filters, Selection, has_words
 from carver.results.unexplained import count_large, coverage_of
 from carver.scanner.rounds import scan_files
 from carver.scanner.rows import Batch
 from carver.signatures.loading import load_registry
-from carver.sources.disk import check_paths, walk
 from carver.sources.solid import release_spools
+from carver.sources.walking import check_paths, walk
 from carver.text import valid_unicode
 
 FILTERS = (

@@ -19,9 +19,10 @@ from carver.report.inventory import Inventory
 from carver.report.renderings import is_own_report, renderer_for
 from carver.results.inner_paths import InnerPaths
 from carver.results.records import stream_of
-from carver.sources.disk import check_paths, is_within, source_at
+from carver.sources.disk import is_within
 from carver.sources.files import close_files
 from carver.sources.source import Source
+from carver.sources.walking import check_paths, source_at
 from carver.text import counted, printable
 
 

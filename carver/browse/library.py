@@ -11,12 +11,13 @@ from carver.decode.samples import load_kernels, load_libraries
 from carver.errors import CarverError
 from carver.export import plan
 from carver.export.items import Item
-from carver.model import Sound, document
+from carver.model import Sound
 from carver.progress import Progress
 from carver.report.html import live_page, scanning_page
 from carver.report.inventory import Inventory, relative_to, title_of_paths
 from carver.report.rows import Row, row_of
 from carver.results.records import audio_of, sounds_in
+from carver.results.returned import document
 from carver.scanner.rows import Batch
 from carver.sources.recipes import Book
 from carver.text import json_lines

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from carver.cli.columns import table
-from carver.model import DiffResult, roots_of
 from carver.results.changes import relative_source
+from carver.results.returned import DiffResult, roots_of
 from carver.text import clock, split_extension
 
 

@@ -4,17 +4,16 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 
 from carver.cli import terminal
-from carver.model import (
+from carver.model import like_problems, place_of_problem
+from carver.problems import FormWarning
+from carver.results.returned import (
     DiffResult,
     ExtractResult,
     ResourceList,
     ScanResult,
     UnpackResult,
     circumstances_of,
-    like_problems,
-    place_of_problem,
 )
-from carver.problems import FormWarning
 from carver.results.unexplained import is_large
 from carver.text import byte_size, counted, total_length
 

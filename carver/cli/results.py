@@ -12,7 +12,7 @@ import typer
 from carver.api.options import ScanOptions
 from carver.cli import closing, terminal
 from carver.cli.progress_bar import progress_bar
-from carver.model import document
+from carver.results.returned import document
 from carver.text import json_lines
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from carver.cli import terminal
 from carver.cli.columns import Columns, table
-from carver.model import Format, Resource, Sound, folder_of, path_of, place_of, stem_of
+from carver.model import Resource, Sound, folder_of, path_of, place_of, stem_of
+from carver.results.returned import Format
 from carver.text import byte_size, clock
 
 if TYPE_CHECKING:

@@ -55,11 +55,6 @@ def needs_library(audio: Audio) -> bool:
     return bool(backends_for(audio.encoding))
 
 
-def needs_isolation(audio: Audio) -> bool:
-    """Whether decoding it runs a library or a decompressor, either of which could crash."""
-    return needs_library(audio) or audio.stream.store.is_packed
-
-
 class Decoding:
     """The samples of a sound, in pieces of about `frames`, or of a size that suits the cache.
 

@@ -19,8 +19,8 @@ from carver.parsing.context import Options, context_at
 from carver.problems import Code, has_guessed_name
 from carver.results.records import stream_of
 from carver.signatures.registry import Registry
-from carver.sources.disk import source_at
 from carver.sources.files import close_files
+from carver.sources.walking import source_at
 
 _NUMBERED = re.compile(r"~\d+(?=(\.\w+)?\Z)")
 _STAMP = re.compile(r"(\d+)@(-?\d+) (\d+)\+(\d+)")

@@ -9,7 +9,8 @@ from carver.errors import UsageError
 from carver.export.folder import OutputFolder
 from carver.export.items import Items
 from carver.export.plan import MANIFEST
-from carver.model import SCHEMA, Coverage, Problem, paths_key
+from carver.model import SCHEMA, Problem
+from carver.results.returned import Coverage, paths_key
 from carver.text import json_lines
 
 Entry = dict[str, Any]

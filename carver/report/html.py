@@ -7,11 +7,11 @@ from functools import cache
 
 import jinja2
 
-from carver.model import circumstances_of
 from carver.report import summary
 from carver.report.inventory import Inventory, Spans, setting_of
 from carver.report.rows import embedded, rows_of
 from carver.report.scripts import asset, page_script
+from carver.results.returned import circumstances_of
 from carver.sources.view import uncovered
 from carver.text import byte_size, clock, printable
 

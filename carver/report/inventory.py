@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from carver.model import ScanResult, Sound, circumstances_of, folder_of
+from carver.model import Sound, folder_of
 from carver.report import accounts
 from carver.results.records import Survey, audio_of
+from carver.results.returned import ScanResult, circumstances_of
 from carver.signatures.registry import Signature
 from carver.sources.view import uncovered
 from carver.text import valid_unicode

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 from itertools import chain
 
 from carver.errors import UsageError
-from carver.model import Sound, document
+from carver.model import Sound
 from carver.report import markdown, spreadsheet
 from carver.report.inventory import Inventory
+from carver.results.returned import document
 from carver.text import json_lines
 
 Renderer = Callable[[Inventory, bool], Iterable[str]]  # the flag asks for waveforms

@@ -5,7 +5,8 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from carver.model import Change, Resource, Sound
+from carver.model import Resource, Sound
+from carver.results.returned import Change
 from carver.text import printable
 
 _TAGS = ("label", "subtitle", "location")

@@ -4,8 +4,8 @@ import heapq
 import re
 from typing import Any
 
-from carver.model import Coverage
 from carver.results.records import Survey
+from carver.results.returned import Coverage
 from carver.scanner.coverage import LARGE, Unexplained
 from carver.text import valid_unicode
 

@@ -55,7 +55,8 @@ def test_a_stale_listing_gives_way_to_the_open_file(install, monkeypatch):
     listing = list(os.scandir(install.path.resolve()))
     assert listing[0].stat(follow_symlinks=False).st_size == 9  # which the entry now remembers
     install.add({"a.apc": APC})
-    monkeypatch.setattr("carver.sources.disk._LISTINGS_LAG", True)
+    monkeypatch.setattr("carver.sources.disk.LISTINGS_LAG", True)
+    monkeypatch.setattr("carver.sources.walking.LISTINGS_LAG", True)
     monkeypatch.setattr(os, "scandir", lambda path: contextlib.nullcontext(listing))
     found = install.sounds()
     monkeypatch.undo()
