@@ -10,6 +10,7 @@ from carver.browse.library import Library
 from carver.browse.routes import application
 from carver.cli import commands
 from carver.codecs.catalog import RAW_CODECS
+from carver.model import NUMBER_TAGS, TEXT_TAGS
 from carver.report.spreadsheet import COLUMNS, RESOURCE_COLUMNS
 from tests.support import EXAMPLE
 
@@ -64,6 +65,9 @@ def surface(manifest):
         *_commands(),
         *_keys(manifest, "json manifest"),
         *_keys(carver.inventory(EXAMPLE).to_json(), "json report"),
+        *_keys(carver.scan(EXAMPLE, hash=True).to_json(), "json hashed"),
+        *_keys(carver.diff(EXAMPLE / "Cryo", EXAMPLE / "Oni").to_json(), "json diff"),
+        *(f"tag {name}" for name in (*TEXT_TAGS, *NUMBER_TAGS)),
         *(f"csv {number:02} {column}" for number, column in enumerate(COLUMNS)),
         *(f"csv resources {number} {column}" for number, column in enumerate(RESOURCE_COLUMNS)),
         *(f"route {route.rule}" for route in application(Library([])).routes),
