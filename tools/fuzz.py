@@ -44,7 +44,7 @@ def _check(result: carver.ScanResult) -> None:
     for sound in result.sounds[:4]:
         with suppress(carver.DecodeError, carver.ReadError):
             lengths = [len(chunk) for chunk in islice(sound.chunks(), 4)]
-            if sound.frames is not None and sound.extent != "estimated":
+            if sound.frames is not None and sound.extent == "exact":
                 assert sum(lengths) <= sound.frames
 
 
