@@ -93,11 +93,9 @@ def _resolved(path: str) -> list[_Inner]:
         below.insert(0, name)
     parts = _parts("/".join(below))
     if os.path.isfile(above):
-        return (
-            [_Inner(path, above, (*_parts(os.path.basename(above)), *parts), parts)]
-            if parts
-            else []
-        )
+        folder, name = os.path.split(above)
+        file = os.path.join(folder, name)  # as the scan spells it, whichever slash was typed
+        return [_Inner(path, file, (*_parts(name), *parts), parts)] if parts else []
     if len(parts) < 2:
         return []
     # The members of a.tar.gz are printed under a.tar, and those of an index under its stem.

@@ -33,7 +33,9 @@ RAW = ("--channels", 1, "--rate", 22050)
 def test_output_fits_80_columns(command):
     result = cli(*command)
     assert result.returncode == 0
-    assert 60 < max(map(len, re.sub("\x1b.*?m", "", result.stdout).splitlines())) <= 80
+    # The path or the command below a helper or an extra is left whole, so that it can be copied.
+    shown = re.sub(r"\x1b.*?m|(?<=found:\n).*|(?<=it:\n).*", "", result.stdout)
+    assert 60 < max(map(len, shown.splitlines())) <= 80
 
 
 def test_the_table_shows_names_and_subtitles_and_the_summary_goes_to_stderr():

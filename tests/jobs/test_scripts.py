@@ -31,6 +31,7 @@ def game(install):
         ("game.zip/data/sfx", ["door"]),
         ("game.zip/DATA/sfx/", ["door"]),
         ("game.zip/data/sfx/door.apc", ["door"]),
+        ("/game.zip/data/sfx/door.apc", ["door"]),
         ("game.zip/data/sfx/door", ["door"]),
         ("game.zip/data/in.zip/x", ["deep"]),
         ("game.zip/data/a.txt", []),
