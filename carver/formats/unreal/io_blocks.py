@@ -26,6 +26,7 @@ BLOCK = Layout(
 )
 NONCE_SIZE = 12
 _PEEK_SLACK = 512  # bytes that zlib's tables may take
+_SMALLEST_PEEK = 3 << 10  # a package is looked at several times, and this usually serves them all
 
 
 @restorable
@@ -33,6 +34,7 @@ class IoBlocks(Derived):
     __slots__ = (
         "_arguments",
         "_key",
+        "_last_peek",
         "_methods",
         "_nonces",
         "_parts",
@@ -57,6 +59,7 @@ class IoBlocks(Derived):
         self._methods = [METHODS.get(name.lower()) for name in methods]
         self._secret = secret
         self._key = table.key, secret
+        self._last_peek = -1, b""  # a block's number, and its first bytes
         self.base = partitions[0]
         self.size = table.size // BLOCK.size * sizes[0]
 
@@ -74,13 +77,16 @@ class IoBlocks(Derived):
     def peek(self, offset: int, size: int) -> bytes:
         """zlib can stop early, so the header of a package costs far less than its block."""
         number, within = divmod(offset, self._sizes[0])
-        method = self._record(number)[3]
-        if method is blocks.zlib and within + size <= self._sizes[0] // 4:
-            start = streams.zlib_start(
-                self._stored(number, within + size + _PEEK_SLACK), within + size
-            )
-            if len(start) == within + size:
-                return start[within:]
+        peeked, start = self._last_peek
+        end = within + size
+        if peeked != number or len(start) < end:
+            start = b""
+            if self._record(number)[3] is blocks.zlib and end <= self._sizes[0] // 4:
+                wanted = max(end, _SMALLEST_PEEK)
+                start = streams.zlib_start(self._stored(number, wanted + _PEEK_SLACK), wanted)
+                self._last_peek = number, start
+        if len(start) >= end:
+            return start[within:end]
         return self.read(offset, size)
 
     def read(self, offset: int, size: int) -> bytes:
