@@ -7,7 +7,8 @@ import re
 from carver.model import KINDS
 from carver.parsing.reader import Parser
 from carver.signatures.notice import Notice
-from carver.signatures.registry import Pattern, Signature
+from carver.signatures.pattern_table import Pattern
+from carver.signatures.registry import Signature
 from carver.signatures.yaml_nodes import Node, read_document
 from carver.text import decode_document
 

@@ -13,7 +13,8 @@ from typing import Any
 from carver import cache
 from carver.errors import SignatureError, cause
 from carver.signatures.notice import Notice
-from carver.signatures.registry import Pattern, Registry, Signature
+from carver.signatures.pattern_table import Pattern
+from carver.signatures.registry import Registry, Signature
 
 _HERE = os.path.dirname(os.path.abspath(__file__))
 _PACKAGE = os.path.dirname(_HERE)
@@ -95,7 +96,7 @@ def _from_plain(plain: list[Any]) -> Signature:
 
 def _reading_code() -> bytes:
     code = b""
-    for module in ("entries", "loading", "notice", "registry", "yaml_nodes"):
+    for module in ("entries", "loading", "notice", "pattern_table", "registry", "yaml_nodes"):
         # A frozen program has no sources.
         with suppress(OSError), open(os.path.join(_HERE, f"{module}.py"), "rb") as file:
             code += file.read()

@@ -13,7 +13,7 @@ from typing import Any
 
 from carver import cache
 from carver.errors import DecodeError
-from carver.signatures.registry import Pattern, expression
+from carver.signatures.pattern_table import Pattern, expression
 from carver.workers.isolation import isolated
 
 Window = bytes | memoryview

@@ -10,33 +10,11 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from carver.parsing.reader import Parser, Reader
+from carver.signatures.pattern_table import Pattern, PatternTable, Start, expression
 from carver.sources.view import View
 
-GUARD_REACH = 320  # bytes after the magic that `followed_by` can see
 HEAD = 1536  # the first bytes of a source, which all but a few patterns lie in
 RARE_PLACES = ("deep", "sampled")  # for magics that are too short to search for everywhere
-
-
-class Pattern(NamedTuple):
-    magic: bytes  # as a regular expression
-    size: int
-    offset: int  # of the magic in the header
-    guard: bytes  # a regular expression for what follows it
-    where: str
-
-    @property
-    def reach(self) -> int:
-        return self.offset + self.size + GUARD_REACH
-
-    @property
-    def plain_start(self) -> bytes:
-        """The magic up to its first wildcard."""
-        return bytes.fromhex(self.magic.partition(b".")[0].replace(b"\\x", b"").decode())
-
-
-@cache
-def expression(source: bytes) -> re.Pattern[bytes]:
-    return re.compile(source, re.DOTALL)
 
 
 class Signature(NamedTuple):
@@ -103,52 +81,6 @@ class Candidate(NamedTuple):
     signature: Signature
     magic_size: int  # 0 if only the name speaks for it
     fits_guard: bool = True
-
-
-class _Start(NamedTuple):
-    rank: int
-    pattern: Pattern
-    plain: bytes
-
-
-def _group(offset: int, starts: list[_Start]) -> tuple[int, tuple[bytes, ...], list[_Start]]:
-    return offset, tuple({each.plain for each in starts}), starts
-
-
-class _Table:
-    """Patterns by their offset and their first byte, so that a file is tried against few."""
-
-    def __init__(self, starts: list[_Start]) -> None:
-        self.first = min((each.pattern.offset for each in starts), default=1 << 62)
-        self.reach = max((each.pattern.reach for each in starts), default=0)
-        self._open = [each for each in starts if not each.plain]  # these begin with a wildcard
-        # Most patterns are at the first offset, so those are sorted by their first byte too.
-        by_byte: dict[int, list[_Start]] = {}
-        by_offset: dict[int, list[_Start]] = {}
-        for each in starts:
-            if each.plain and each.pattern.offset == self.first:
-                by_byte.setdefault(each.plain[0], []).append(each)
-            elif each.plain:
-                by_offset.setdefault(each.pattern.offset, []).append(each)
-        self._by_byte = {byte: _group(self.first, alike) for byte, alike in by_byte.items()}
-        self._later = [_group(offset, alike) for offset, alike in by_offset.items()]
-
-    def matches(self, raw: bytes, origin: int) -> list[tuple[int, bool, int]]:
-        """For each pattern whose magic is there: its rank, whether its guard fits, and its size."""
-        starts, groups, begins = self._open, self._later, raw.startswith
-        if len(raw) > self.first - origin and raw[self.first - origin] in self._by_byte:
-            groups = [self._by_byte[raw[self.first - origin]], *groups]
-        for offset, plains, alike in groups:
-            if begins(plains, offset - origin):
-                starts = starts + [each for each in alike if begins(each.plain, offset - origin)]
-        found = []
-        for rank, (magic, size, offset, guard, _), plain in starts:
-            after = offset - origin + size
-            if len(plain) == size or expression(magic).match(raw, after - size):
-                fits = expression(guard).match(raw, after, after + GUARD_REACH)
-                found.append((rank, fits is not None, size))
-        found.sort()
-        return found
 
 
 class Registry:
@@ -274,25 +206,27 @@ class Registry:
         return table
 
     @cached_property
-    def _tables(self) -> tuple[_Table, _Table]:
+    def _tables(self) -> tuple[PatternTable, PatternTable]:
         """The patterns in the first bytes, and those that need a read of their own."""
         starts = [each for each in self._starts if each.pattern.where != "named"]
         near = [each for each in starts if each.pattern.reach <= HEAD]
-        return _Table(near), _Table([each for each in starts if each.pattern.reach > HEAD])
+        return PatternTable(near), PatternTable(
+            [each for each in starts if each.pattern.reach > HEAD]
+        )
 
     @cached_property
-    def _named_table(self) -> _Table:
+    def _named_table(self) -> PatternTable:
         """Magics so weak that they count only in a file with the entry's extension."""
-        return _Table([each for each in self._starts if each.pattern.where == "named"])
+        return PatternTable([each for each in self._starts if each.pattern.where == "named"])
 
     @cached_property
     def _needing_name(self) -> set[str]:
         return {s.id for s in self.signatures if any(p.where == "named" for p in s.patterns)}
 
     @cached_property
-    def _starts(self) -> list[_Start]:
+    def _starts(self) -> list[Start]:
         return [
-            _Start(rank, pattern, pattern.plain_start)
+            Start(rank, pattern, pattern.plain_start)
             for rank, signature in enumerate(self.signatures)
             for pattern in signature.patterns
         ]
