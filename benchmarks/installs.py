@@ -46,16 +46,20 @@ def games(folder: Path, runs: int) -> Rows:
     """All of them in one scan, and then each alone, to name the worst."""
     unpack_packages((*GAMES, *MORE_GAMES), source := folder / "in")
     release = last_release(folder / "release")
-    peers = {"ripgrep": ripgrep(source), RELEASE: Job((*release, "scan", source))}
-    yield from beside("scan real games", carver("scan", source), peers, runs)
-    del peers[RELEASE]
-    yield from beside("scan them from the index", indexed(source), peers, runs)
+
+    def scans(path: Path) -> list[Job]:
+        """Now, ripgrep, the last release, and the index. One Ogg of Nexuiz is damaged."""
+        jobs = (carver("scan", path), ripgrep(path), Job((*release, "scan", path)), indexed(path))
+        return [job._replace(exit_codes=(0, 1)) for job in jobs]
+
+    first, floor, before, second = scans(source)
+    yield from beside("scan real games", first, {"ripgrep": floor, RELEASE: before}, runs)
+    yield from beside("scan them from the index", second, {"ripgrep": floor}, runs)
     alone = []
     for game in sorted(source.iterdir()):
-        jobs = [carver("scan", game), ripgrep(game), Job((*release, "scan", game))]
-        own, floor, before = medians(jobs, runs)
-        alone.append(Row(f"  {game.name}", own, "ripgrep", floor, None))
-        yield Row(f"  {game.name}", own, RELEASE, before, None)
+        own, by_ripgrep, by_release = medians(scans(game)[:3], runs)
+        alone.append(Row(f"  {game.name}", own, "ripgrep", by_ripgrep, None))
+        yield Row(f"  {game.name}", own, RELEASE, by_release, None)
     worst = max(alone, key=lambda row: row.seconds / (row.peer_seconds or 1))
     yield worst._replace(work=f"worst: {worst.work.strip()[:24]}")
 
