@@ -1,4 +1,4 @@
-"""Keeps Python's cycle collector out of the way of large results."""
+"""Keeps Python's cycle collector and the allocator out of the way of large work."""
 
 import gc
 from collections.abc import Iterator
@@ -16,3 +16,11 @@ def rare_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
+
+
+def reuse_large_buffers() -> None:
+    """glibc gives each large buffer back at once, and faulting in the next one is slow.
+
+    Once it has freed a larger one, it keeps those below that size. This one is never touched.
+    """
+    bytes(8 << 20)

@@ -6,7 +6,7 @@ import signal
 import sys
 
 from carver.errors import UsageError, cause
-from carver.memory import rare_collections
+from carver.memory import rare_collections, reuse_large_buffers
 
 _INTERRUPTED = 130
 
@@ -16,6 +16,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Leaving by an exception removes the temporary files, which the default action would not.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    reuse_large_buffers()
     with rare_collections():
         try:
             _run()

@@ -20,6 +20,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any
 
 from carver import progress
+from carver.memory import reuse_large_buffers
 
 Work = Callable[[Any], Iterable[Any]]
 Message = tuple[str, Any]
@@ -244,6 +245,7 @@ def _serve(work: Work | None, requests: IO[bytes], replies: IO[bytes]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     gc.freeze()  # a collection would copy every page shared with the parent
+    reuse_large_buffers()
 
     def reply(kind: str, value: Any) -> None:
         try:
