@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from carver.signatures import patterns
-from carver.signatures.pattern_table import GUARD_REACH, Pattern, expression
-from carver.signatures.patterns import Database, Window, guarded
+from carver.signatures.pattern_table import GUARD_REACH, Pattern, expression, guarded
+from carver.signatures.patterns import Database, Window
 from carver.signatures.registry import RARE_PLACES, Registry, Signature
 from carver.workers.guard import entering_native_code
 from carver.workers.process import may_die

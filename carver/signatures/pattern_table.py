@@ -31,6 +31,10 @@ def expression(source: bytes) -> re.Pattern[bytes]:
     return re.compile(source, re.DOTALL)
 
 
+def guarded(pattern: Pattern) -> bytes:
+    return pattern.magic + b"(?:" + pattern.guard + b")" if pattern.guard else pattern.magic
+
+
 class Start(NamedTuple):
     rank: int  # its signature's place in the registry
     pattern: Pattern

@@ -13,7 +13,7 @@ from typing import Any
 
 from carver import cache
 from carver.errors import DecodeError
-from carver.signatures.pattern_table import Pattern, expression
+from carver.signatures.pattern_table import Pattern, expression, guarded
 from carver.workers.isolation import isolated
 
 Window = bytes | memoryview
@@ -75,10 +75,6 @@ class Database:
         with contextlib.suppress(hyperscan().ScanTerminated):
             self._database.scan(window, matched, scratch=self._local.scratch)
         return found if len(found) <= most else None
-
-
-def guarded(pattern: Pattern) -> bytes:
-    return pattern.magic + b"(?:" + pattern.guard + b")" if pattern.guard else pattern.magic
 
 
 def objection(patterns: Sequence[Pattern]) -> str | None:

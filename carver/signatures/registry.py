@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from carver.parsing.reader import Parser, Reader
-from carver.signatures.pattern_table import Pattern, PatternTable, Start, expression
+from carver.signatures.pattern_table import Pattern, PatternTable, Start, expression, guarded
 from carver.sources.view import View
 
 HEAD = 1536  # the first bytes of a source, which all but a few patterns lie in
@@ -171,7 +171,7 @@ class Registry:
             is_alike = plain.startswith(other.plain) or other.plain.startswith(plain)
             if is_alike and not other.pattern.offset:
                 return None
-        return named[0], expression(b"%s(?:%s)" % (pattern.magic, pattern.guard))
+        return named[0], expression(guarded(pattern))
 
     @cached_property
     def _numbered(self) -> set[str]:
@@ -210,9 +210,8 @@ class Registry:
         """The patterns in the first bytes, and those that need a read of their own."""
         starts = [each for each in self._starts if each.pattern.where != "named"]
         near = [each for each in starts if each.pattern.reach <= HEAD]
-        return PatternTable(near), PatternTable(
-            [each for each in starts if each.pattern.reach > HEAD]
-        )
+        far = [each for each in starts if each.pattern.reach > HEAD]
+        return PatternTable(near), PatternTable(far)
 
     @cached_property
     def _named_table(self) -> PatternTable:
