@@ -1,5 +1,6 @@
 """A quick look for PCM that needs no numpy. Most data fails it, and is measured no further."""
 
+import math
 from collections.abc import Sequence
 
 from carver.discovery.sampling import Range, size_of, spread
@@ -26,7 +27,8 @@ def promising_samples(data: View, ranges: Sequence[Range]) -> list[Range]:
             looks = spread([(start, end)], _LOOKS, _LOOK)
             if any(_could_be_pcm(data.read(a, b - a)) for a, b in looks):
                 promising.append((start, end))
-    return promising[:: -(-len(promising) // _MOST_MEASURED) or 1]
+    step = max(math.ceil(len(promising) / _MOST_MEASURED), 1)
+    return promising[::step]
 
 
 def _could_be_pcm(raw: bytes) -> bool:

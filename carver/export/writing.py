@@ -119,9 +119,9 @@ def write(
             rewrap.load()
         for some in batches(tasks, len, _ROUND):
             # A decompressor may crash, so it always runs in a worker.
-            left = len(items) - some[0][0][0] if jobs > 1 else 0
+            left = len(items) - some[0][0][0]
             if can_fork():
-                in_processes = is_packed or is_native or left >= _MANY
+                in_processes = is_packed or is_native or (jobs > 1 and left >= _MANY)
             else:
                 in_processes = is_packed or (jobs > 1 and len(items) >= _MANY_WITHOUT_FORK)
             workers = min(jobs, _MOST_PROCESSES) if in_processes else jobs

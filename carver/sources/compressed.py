@@ -120,7 +120,9 @@ class _Stream:
         return self._blocks[number]
 
     def verify(self) -> tuple[int, bool]:
-        if self.whole is None and self._sound < self._size // 2 <= _BLOCK * _BLOCKS_KEPT // 2:
+        half = self._size // 2
+        is_mostly_unread, fits_memory = self._sound < half, half <= _BLOCK * _BLOCKS_KEPT // 2
+        if self.whole is None and is_mostly_unread and fits_memory:
             self.whole = self._cursor.all_at_once()
         if self.whole is not None:
             return self._size, True

@@ -15,6 +15,7 @@ from carver.sources.view import View
 
 _FEWEST_FRAMES = 32
 _SAMPLE = 1024 * PSX_FRAME
+_KNOWN_HEADS, _KNOWN_FLAGS = bytes(range(0x50)), bytes(range(8))
 _ONI_LEAD = bytes(32)
 _END = "Headerless PlayStation ADPCM with no end flag: the end is a guess."
 
@@ -30,8 +31,8 @@ class _Sweep:
             return False
         for at in range(PSX_FRAME):
             heads, flags = piece[at::PSX_FRAME], piece[at + 1 :: PSX_FRAME]
-            if len(flags.translate(None, bytes(range(8)))) <= len(flags) / 8:
-                is_known = len(heads.translate(None, bytes(range(0x50)))) <= len(heads) / 8
+            if len(flags.translate(None, _KNOWN_FLAGS)) <= len(flags) / 8:
+                is_known = len(heads.translate(None, _KNOWN_HEADS)) <= len(heads) / 8
                 if is_known and len(set(heads)) > 1:
                     return True
         return False
