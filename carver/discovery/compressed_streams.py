@@ -5,29 +5,23 @@ bzip2 and xz are not here: their magics are long enough for the usual search.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from carver.discovery.marks import LARGE, Mark, Marks
 from carver.discovery.sampling import Range, size_of, spread
 from carver.errors import DamagedError, TooLargeError
 from carver.parsing.checks import OverLimit, Rejected
 from carver.parsing.context import Context, Placement
 from carver.parsing.expansion import expand_whole
-from carver.signatures import patterns
+from carver.signatures.pattern_table import expression
 from carver.signatures.registry import HEAD, Registry
 from carver.sources import blocks, streams
 from carver.sources.view import Memory, View
 from carver.workers.guard import entering_native_code
-from carver.workers.process import may_die
 
-_WINDOW = 1 << 18  # this much stays in the processor's cache
-_LARGE = 16 << 20  # more is searched only if a sample of it holds real streams
 _SAMPLES, _SAMPLE = 32, 1 << 16
-_SMALL = 1 << 16  # Python's own search is done with this sooner than a worker starts
 _REAL = 256  # bytes; no chance mark expands to so many
-_SMALLEST_STREAM = 32
 _STRONG_MAGIC = 3
 _LARGEST_FRAME = 1 << 28
 
@@ -39,46 +33,44 @@ class Stream(NamedTuple):
 
 
 class _Kind(NamedTuple):
-    mark: bytes  # a regular expression
-    mark_size: int
+    mark: Mark
     method: streams.Method | None  # None for LZ4, which expands in one piece
     first_look: int  # the input that gives its first output
     cost: int  # of a first look, beside zlib's
 
 
-_KINDS = (
-    _Kind(rb"\x78[\x01\x5e\x9c\xda]", 2, streams.zlib, 1 << 11, 1),
-    _Kind(rb"\x1f\x8b\x08[\x00-\x1f]", 4, streams.zlib, 1 << 12, 1),
-    _Kind(rb"\x28\xb5\x2f\xfd", 4, streams.zstd, 1 << 18, 8),
-    _Kind(rb"\x04\x22\x4d\x18[\x40-\x7f]", 5, None, 0, 8),
-    # The dictionary is a power of two, the size is under 4 GiB or unknown, and a zero follows.
-    _Kind(
-        rb"\x5d\x00\x00(?:[\x01\x02\x04\x08\x10\x20\x40\x80]\x00|\x00[\x01\x02\x04\x08])(?:.{4}\x00{4}|\xff{8})\x00",
-        14,
-        streams.xz,
-        1 << 12,
-        8,
-    ),
+# The dictionary is a power of two, the size is under 4 GiB or unknown, and a zero follows.
+_LZMA = (
+    rb"\x5d\x00\x00(?:[\x01\x02\x04\x08\x10\x20\x40\x80]\x00|\x00[\x01\x02\x04\x08])"
+    rb"(?:.{4}\x00{4}|\xff{8})\x00"
 )
+_KINDS = (
+    _Kind(Mark(rb"\x78[\x01\x5e\x9c\xda]", 2), streams.zlib, 1 << 11, 1),
+    _Kind(Mark(rb"\x1f\x8b\x08[\x00-\x1f]", 4), streams.zlib, 1 << 12, 1),
+    _Kind(Mark(rb"\x28\xb5\x2f\xfd", 4), streams.zstd, 1 << 18, 8),
+    _Kind(Mark(rb"\x04\x22\x4d\x18[\x40-\x7f]", 5), None, 0, 8),
+    _Kind(Mark(_LZMA, 14), streams.xz, 1 << 12, 8),
+)
+STREAM_MARKS = tuple(kind.mark for kind in _KINDS)
 
 
 class StreamSearch:
     """The search of one source. Its budget bounds the cost of a file full of false marks."""
 
-    def __init__(self, data: View, context: Context, registry: Registry, is_fast: bool) -> None:
+    def __init__(self, data: View, context: Context, registry: Registry, marks: Marks) -> None:
+        """`marks` has STREAM_MARKS as its first kinds."""
         self._data = data
         self._context = context._replace(placement=Placement.IN_BLOB)
         self._registry = registry
-        self._is_fast = is_fast
+        self._all_marks = marks
         self._budget = 4096 + data.size // 256
         self.refusal: tuple[int, OverLimit] | None = None
 
     def is_worthwhile(self, ranges: Sequence[Range], is_program: bool) -> bool:
         """A program seldom holds streams, so it is sampled from a smaller size on."""
         count = _SAMPLES // 4 if is_program else _SAMPLES
-        if self._context.options.deep or size_of(ranges) <= (
-            _LARGE // 16 if is_program else _LARGE
-        ):
+        largest = LARGE // 16 if is_program else LARGE
+        if self._context.options.deep or size_of(ranges) <= largest:
             return True
         marks = (mark for piece in spread(ranges, count, _SAMPLE) for mark in self._marks(*piece))
         return any(len(self._first_look(start, kind)) >= _REAL for start, kind in marks)
@@ -88,10 +80,9 @@ class StreamSearch:
         floor = 0
         for first, last in ranges:
             for start, kind in self._marks(max(first, floor), last):
-                is_wanted = start >= floor and self._begins_like_sound(
-                    self._first_look(start, kind)
-                )
-                if is_wanted and (stream := self._whole(start, kind)):
+                if start < floor or not self._begins_like_sound(self._first_look(start, kind)):
+                    continue
+                if stream := self._whole(start, kind):
                     floor = stream.end
                     yield stream
 
@@ -99,25 +90,18 @@ class StreamSearch:
         """The stream at one place, whatever it holds."""
         head = self._data.read(start, 16)
         for kind in _KINDS:
-            if _expression(kind.mark).match(head) and self._first_look(start, kind):
+            if expression(kind.mark.expression).match(head) and self._first_look(start, kind):
                 return self._whole(start, kind, end)
         return None
 
     def _marks(self, first: int, last: int) -> Iterator[tuple[int, _Kind]]:
-        for origin in range(first, last - _SMALLEST_STREAM, _WINDOW):
-            if self._budget <= 0:
-                return
-            size = min(_WINDOW, last - origin)
-            for at, number in self._finder(size)(self._data.read(origin, size + 16)):
-                if at < size:
-                    yield origin + at, _KINDS[number]
-
-    def _finder(self, size: int) -> Callable[[bytes], list[tuple[int, int]]]:
-        if (size >= _SMALL or may_die()) and self._is_fast:
-            entering_native_code()
-            if patterns.hyperscan():
-                return _by_hyperscan
-        return _by_python
+        if self._budget <= 0:
+            return
+        for _, origin, places in self._all_marks.pieces(first, last, range(len(_KINDS))):
+            for at, number in places:
+                if self._budget <= 0:
+                    return
+                yield origin + at, _KINDS[number]
 
     def _first_look(self, start: int, kind: _Kind) -> bytes:
         """What the stream begins with. Empty if it is none."""
@@ -185,26 +169,3 @@ _ALONE: dict[streams.Method, streams.Method] = {
     streams.zlib: streams.one_zlib,
     streams.zstd: streams.one_zstd,
 }
-
-
-@cache
-def _expression(mark: bytes) -> re.Pattern[bytes]:
-    return re.compile(mark, re.DOTALL)
-
-
-@cache
-def _database() -> patterns.Database:
-    return patterns.Database([kind.mark for kind in _KINDS])
-
-
-def _by_hyperscan(window: bytes) -> list[tuple[int, int]]:
-    ends = _database().ends(window, 1 << 62) or []
-    return sorted((end - _KINDS[number].mark_size, number) for number, end in ends)
-
-
-def _by_python(window: bytes) -> list[tuple[int, int]]:
-    return sorted(
-        (match.start(), number)
-        for number, kind in enumerate(_KINDS)
-        for match in _expression(kind.mark).finditer(window)
-    )

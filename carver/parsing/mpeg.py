@@ -1,7 +1,7 @@
 """MPEG audio frames: their headers, walking a run of them, and what a decoder is given."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from carver.model import Encoding, Tags
@@ -10,6 +10,7 @@ from carver.sources.view import View
 
 DECODER_DELAY = 529
 VBRI_AT = 36
+STRAY_REACH = 16  # in a chain, the next frame's sync word lies within so many bytes
 
 _KILOBITS = {
     (True, 3): (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
@@ -49,6 +50,30 @@ def frame(raw: bytes) -> Frame | None:
     side_info = ((9, 17), (17, 32))[mpeg1][channels - 1]
     size = samples * kilobits * 125 // rate + (bits >> 9 & 1)
     return Frame(size, samples, side_info, Encoding(f"mp{layer}", channels, rate))
+
+
+@cache
+def _frame_size(second: int, third: int) -> int:
+    """By those two bytes of a header, which alone decide it. 0 if they are none."""
+    header = frame(bytes([0xFF, second, third, 0]))
+    return header.size if header else 0
+
+
+def may_be_chain(raw: bytes | memoryview, at: int) -> bool:
+    """A quick look for two more frames after the one at `at`. True if `raw` ends too soon."""
+    for _ in range(2):
+        if not (size := _frame_size(raw[at + 1], raw[at + 2])):
+            return False
+        after = bytes(raw[at + size : at + size + STRAY_REACH + 2])
+        if len(after) < STRAY_REACH + 2:
+            return True
+        if 0xFF not in after:
+            return False
+        stray = max(after.find(raw[at : at + 2], 0, STRAY_REACH), 0)
+        if after[stray] != 0xFF:
+            return False
+        at += size + stray
+    return _frame_size(raw[at + 1], raw[at + 2]) > 0
 
 
 def is_summary(raw: bytes, at: int, header: Frame) -> bool:

@@ -38,6 +38,8 @@ class Reader(NamedTuple):
     # Given a file of the format's name and its first bytes: whether to try the parser at all.
     # For extensions such as .txt, whose files are nearly always something else.
     fits: Callable[[bytes], bool] | None = None
+    # Given some bytes and the place of a `sampled` magic in them: False if they rule it out.
+    goes_on: Callable[[bytes | memoryview, int], bool] | None = None
     sweep: Sweep | None = None
     # Other kinds of file use the extension too, so one without sound needs no notice.
     shares_extension: bool = False
@@ -48,8 +50,11 @@ def reader(
     indexes_for: Callable[[Source, Options], Iterable[Source]] | None = None,
     stated_size: Callable[[bytes], int | None] | None = None,
     fits: Callable[[bytes], bool] | None = None,
+    goes_on: Callable[[bytes | memoryview, int], bool] | None = None,
     sweep: Sweep | None = None,
     shares_extension: bool = False,
 ) -> Callable[[Parser], Reader]:
     """Marks the function that a `parser` key in signatures.yaml names."""
-    return lambda parse: Reader(parse, indexes_for, stated_size, fits, sweep, shares_extension)
+    return lambda parse: Reader(
+        parse, indexes_for, stated_size, fits, goes_on, sweep, shares_extension
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from carver import progress
 from carver.parsing.audio import Audio
@@ -16,6 +16,9 @@ from carver.scanner.search import Search
 from carver.signatures.registry import HEAD, RARE_PLACES, Registry, Signature
 from carver.sources.source import Source
 from carver.text import counted
+
+if TYPE_CHECKING:
+    from carver.discovery.marks import Marks
 
 _MOST_PROBLEMS = 100  # from the search of one range
 _SMALLEST_SOUND = 20
@@ -35,14 +38,20 @@ class BlobSearch:
         self.threads = 1
 
     def hits(
-        self, source: Source, start: int, end: int, pending: Hit | None, shut: Collection[str]
+        self,
+        source: Source,
+        start: int,
+        end: int,
+        pending: Hit | None,
+        shut: Collection[str],
+        marks: Marks | None = None,
     ) -> Iterator[Hit | Fault]:
         """`pending` is a hit at `start`. The next one may still cut it short."""
         share = source.disk_size / max(source.data.size, 1)
         floor = self._floor_after(source, pending, end, shut) if pending else start
         if floor > start:
             progress.advance((min(floor, end) - start) * share)
-        search = Search(self._matcher, source.data, floor, end, end)
+        search = Search(self._matcher, source.data, floor, end, end, marks)
         accepted = problems = pictures_end = 0
         for offset, signature in search.matches(self.threads, share):
             if signature.kind == "resource" and offset < pictures_end:

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import re
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
 from carver.signatures import patterns
 from carver.signatures.pattern_table import GUARD_REACH, Pattern, expression, guarded
-from carver.signatures.patterns import Database, Window
+from carver.signatures.patterns import Database, Ends, Window
 from carver.signatures.registry import RARE_PLACES, Registry, Signature
 from carver.workers.guard import entering_native_code
 from carver.workers.process import may_die
 
+if TYPE_CHECKING:
+    from carver.discovery.marks import Mark, Marks
+
 _SWEEP_MARGIN = 1 << 13
 _DENSE = 2048  # bytes for each match, below which calling Python for each is the greater cost
+_DENSE_MARKS = 128  # the same for marks, which need less work
 _LARGE = 1 << 21  # for a smaller window, compiling any guard costs more than it saves
 _KEY = 4  # bytes of a magic that are enough to make a false start rare
 _WORTH_A_WORKER = 1 << 18  # until this much is searched, Python's own search is done sooner
@@ -29,17 +34,27 @@ Found = set[tuple[int, int]]  # each header's offset and rank
 class _Finder:
     """Searches for some patterns with their guards, and for the others by their magic alone."""
 
-    def __init__(self, ranked: Sequence[Ranked], form: Form) -> None:
+    def __init__(self, ranked: Sequence[Ranked], form: Form, marks: Sequence[Mark]) -> None:
         users: dict[bytes, list[tuple[int, Pattern, bool]]] = {}
         for rank, each in ranked:
             users.setdefault(form(each), []).append((rank, each, form(each) != each.magic))
         self._users = list(users.values())
-        self._database = Database(list(users))
+        self._marks = len(marks)
+        self._database = Database([*(each.expression for each in marks), *users])
 
-    def find(self, window: Window, most: int) -> Found | None:
-        """None if there are more than `most` matches to look at."""
-        if (ends := self._database.ends(window, most)) is None:
+    def find(
+        self, window: Window, most: int, note: Callable[[Ends], None] | None = None
+    ) -> Found | None:
+        """None if there are more than `most` matches to look at. `note` is given the marks."""
+        allowed = most + len(window) // _DENSE_MARKS if note else most
+        if (ends := self._database.ends(window, allowed)) is None:
             return None
+        if note:
+            first = self._marks
+            note([each for each in ends if each[0] < first])
+            ends = [(number - first, end) for number, end in ends if number >= first]
+            if len(ends) > most:
+                return None
         found: Found = set()
         if not ends:
             return found
@@ -107,11 +122,19 @@ class Matcher:
         self._deep = deep or "sampled" in places
         self._searched = 0
         self._lock = threading.Lock()
-        self._finders: dict[Form, _Finder] = {}
+        self._finders: dict[tuple[Form, tuple[Mark, ...]], _Finder] = {}
 
-    def matches(self, window: Window, origin: int, start: int, end: int) -> list[Match]:
-        """The headers that begin from `start` to `end`, in a window that begins at `origin`."""
-        found = self._find(window)
+    def matches(
+        self, window: Window, origin: int, start: int, end: int, marks: Marks | None = None
+    ) -> list[Match]:
+        """The headers that begin from `start` to `end`, in a window that begins at `origin`.
+
+        `marks` is told of the marks there, if the same pass can find them.
+        """
+        if marks and not self._deep:
+            found = self._find(window, marks.kinds, partial(marks.note, window, origin, start, end))
+        else:
+            found = self._find(window, (), None)
         for rank in self._sweeps:
             if sweep := self._signatures[rank].reader.sweep:
                 found = found | {(at, rank) for at in sweep.starts(window)}
@@ -123,7 +146,9 @@ class Matcher:
             if start <= origin + at < end and at >= 0
         ]
 
-    def _find(self, window: Window) -> Found:
+    def _find(
+        self, window: Window, kinds: tuple[Mark, ...], note: Callable[[Ends], None] | None
+    ) -> Found:
         self._searched += len(window) + 4096
         is_little = self._searched < _WORTH_A_WORKER and not may_die()
         if is_little or not (self._patterns and self.is_fast):
@@ -133,18 +158,19 @@ class Matcher:
             return _one_by_one(self._patterns, window)
         form = _for_text if len(window) > _LARGE else _bare
         # The magics of a deep search are too short to go without guards.
-        finder = self._finder(_for_deep if self._deep else form)
+        finder = self._finder(_for_deep if self._deep else form, kinds)
         most = 1 << 62 if self._deep else 256 + len(window) // _DENSE
-        if (found := finder.find(window, most)) is not None:
+        if (found := finder.find(window, most, note)) is not None:
             return found
-        return self._finder(guarded).find(window, 1 << 62) or set()
+        return self._finder(guarded, ()).find(window, 1 << 62) or set()
 
-    def _finder(self, form: Form) -> _Finder:
-        if form not in self._finders:
+    def _finder(self, form: Form, kinds: tuple[Mark, ...]) -> _Finder:
+        if (finder := self._finders.get((form, kinds))) is None:
             with self._lock:
-                if form not in self._finders:
-                    self._finders[form] = _Finder(self._patterns, form)
-        return self._finders[form]
+                if (form, kinds) not in self._finders:
+                    self._finders[form, kinds] = _Finder(self._patterns, form, kinds)
+            finder = self._finders[form, kinds]
+        return finder
 
 
 def _for_deep(pattern: Pattern) -> bytes:
@@ -160,12 +186,3 @@ def places_for(deep: bool) -> tuple[str, ...]:
 def matcher_for(registry: Registry, places: tuple[str, ...]) -> Matcher:
     """Compiling the patterns takes longer than scanning a small file."""
     return Matcher(registry, places)
-
-
-def sampled_matches(registry: Registry, piece: bytes) -> Iterator[Match]:
-    """Where the patterns that are searched for only after a sample fit in a small piece."""
-    for signature in registry.sampled:
-        for pattern in signature.patterns:
-            if pattern.where == "sampled":
-                for match in expression(guarded(pattern)).finditer(piece, pattern.offset):
-                    yield match.start() - pattern.offset, signature

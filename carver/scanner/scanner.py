@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from carver import progress
+from carver.discovery.marks import LARGE, Marks
 from carver.errors import ReadError
 from carver.parsing import expansion
 from carver.parsing.archive import Archive
@@ -250,21 +251,29 @@ class Scanner:
     ) -> bool:
         """Search bytes that no parser explains. True if they turn out to be an archive."""
         size = source.data.size
-        search = self._search(source, ranges, first, shut)
+        if not known.may_hide_sound:
+            explained = self._record_all(source, self._search(source, ranges, first, shut), shut)
+            self._account_for(source, ranges, [(0, known.size), *explained], shut)
+            return False
+        marks = self._unknown.marks_in(source)
+        search = self._search(source, ranges, first, shut, marks if size <= LARGE else None)
         found, table = list(islice(search, _MOST_HELD)), None
-        if known.may_hide_sound and len(found) < _MOST_HELD:
-            found, table = self._unknown.explore(source, ranges, found, shut)
+        if len(found) < _MOST_HELD:
+            found, table = self._unknown.explore(source, ranges, found, shut, marks)
         explained = self._record_all(source, chain(found, search), shut)
         if table and isinstance(table.result, Members):
             self._scan_inferred(source, table)
             explained += table.result.unsearched
-        taken = [(0, known.size), *explained, *uncovered(ranges, 0, size)]
-        if gaps := list(uncovered(taken, 0, size)):
-            with suppress(ReadError):  # the search has read these bytes, and reported the fault
-                self._account_for(source, gaps, shut)
+        self._account_for(source, ranges, [(0, known.size), *explained], shut)
         return table is not None
 
-    def _account_for(self, source: Source, gaps: Ranges, shut: set[str]) -> None:
+    def _account_for(self, source: Source, ranges: Ranges, taken: Ranges, shut: set[str]) -> None:
+        size = source.data.size
+        if gaps := list(uncovered([*taken, *uncovered(ranges, 0, size)], 0, size)):
+            with suppress(ReadError):  # the search has read these bytes, and reported the fault
+                self._account_for_gaps(source, gaps, shut)
+
+    def _account_for_gaps(self, source: Source, gaps: Ranges, shut: set[str]) -> None:
         """The last resort is sound without a header. What remains is unexplained."""
         findings, seems_raw = self.findings, False
         if self.options.deep:
@@ -322,13 +331,18 @@ class Scanner:
                 return
 
     def _search(
-        self, source: Source, ranges: Iterable[tuple[int, int]], first: Hit | None, shut: set[str]
+        self,
+        source: Source,
+        ranges: Iterable[tuple[int, int]],
+        first: Hit | None,
+        shut: set[str],
+        marks: Marks | None = None,
     ) -> Iterator[Found]:
         """The formats in `shut` are not opened here."""
         # A container that carver cannot open cuts its sounds apart, and that is no damage.
         is_closed = bool(first and is_closed_container(first))
         for start, end in ranges:
-            for found in self.blobs.hits(source, start, end, None if start else first, shut):
+            for found in self.blobs.hits(source, start, end, None if start else first, shut, marks):
                 if not (is_closed and is_broken(found)):
                     yield found
 

@@ -18,12 +18,14 @@ from carver.workers.process import may_die
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
+    from carver.discovery.marks import Marks
+
 WINDOW = 1 << 22
 _SMALLEST_MAPPED = 1 << 18
 _MOST_THREADS = 8  # more would hold more windows than they are worth
 _MOST_BAD_WINDOWS = 16  # each can take a scratched disc many seconds
 
-_Job = tuple[Window, int, int, int]
+_Job = tuple[Window, int, int, int, "Marks | None"]
 
 
 class Search:
@@ -32,7 +34,16 @@ class Search:
     A pattern may reach on up to `limit`.
     """
 
-    def __init__(self, matcher: Matcher, data: View, start: int, end: int, limit: int) -> None:
+    def __init__(
+        self,
+        matcher: Matcher,
+        data: View,
+        start: int,
+        end: int,
+        limit: int,
+        marks: Marks | None = None,
+    ) -> None:
+        self._marks = marks
         self._matcher = matcher
         self._data = data
         self._end = end
@@ -64,7 +75,7 @@ class Search:
                 bad += 1
             else:
                 bad = 0
-                yield window, origin, start, end
+                yield window, origin, start, end, self._marks
             progress.advance((end - position) * share)
             position = end
         if position < self._end:

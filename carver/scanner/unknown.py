@@ -8,18 +8,20 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from carver import progress
 from carver.discovery.anchors import Anchor, are_enough
-from carver.discovery.compressed_streams import Stream, StreamSearch
-from carver.discovery.sampling import Range, size_of, spread
+from carver.discovery.compressed_streams import STREAM_MARKS, Stream, StreamSearch
+from carver.discovery.marks import Marks
+from carver.discovery.sampling import Range, size_of
 from carver.errors import ReadError
 from carver.parsing.audio import Audio
 from carver.parsing.context import Options, context_at
 from carver.parsing.results import Entry, Index, Members, assembled
 from carver.problems import Code
 from carver.scanner import kinds
+from carver.scanner.bare_frames import SURE_SIZE, BareFrames
 from carver.scanner.blobs import BlobSearch, Fault
 from carver.scanner.hits import Found, gaps_between
-from carver.scanner.matcher import Matcher, sampled_matches
-from carver.scanner.probing import Hit, probe
+from carver.scanner.matcher import Matcher
+from carver.scanner.probing import Hit
 from carver.signatures.registry import HEAD, Registry, unlisted
 from carver.sources.source import Source
 from carver.sources.view import uncovered
@@ -31,12 +33,6 @@ if TYPE_CHECKING:
 NAME_INFERRED = "name_inferred"  # the tag
 STREAM, INFERRED = unlisted("stream"), unlisted("inferred")
 
-_SAMPLE = 1 << 11  # more than the largest frame
-_FEWEST_SAMPLES, _MOST_SAMPLES = 4, 32
-_BYTES_A_SAMPLE = 1 << 12
-_SAMPLE_REACH = 1 << 15
-_SURE_SIZE = 1 << 11  # chance never makes so long a row of frames
-_MOST_PROBES = 200
 _LARGEST_INDEX = 8 << 20
 _FEW_FILES = 12
 
@@ -57,13 +53,23 @@ class UnknownData:
         self._blobs = blobs
         self._is_fast = is_fast
         self._bare: BlobSearch | None = None
+        self._frames = BareFrames(registry, options)
+        self._kinds = (*STREAM_MARKS, *self._frames.kinds)
+
+    def marks_in(self, source: Source) -> Marks:
+        return Marks(source.data, self._kinds, self._is_fast)
 
     def explore(
-        self, source: Source, ranges: Sequence[Range], found: list[Found], shut: set[str]
+        self,
+        source: Source,
+        ranges: Sequence[Range],
+        found: list[Found],
+        shut: set[str],
+        marks: Marks,
     ) -> tuple[list[Found], Hit | None]:
         """What the search has found, with more sounds and with names; and the table, if any."""
         try:
-            found = self._with_hidden(source, ranges, found, shut)
+            found = self._with_hidden(source, ranges, found, shut, marks)
             hits, table = self._named(source, [each for each in found if isinstance(each, Hit)])
         except ReadError:  # the search has reported it, and its hits must not be lost
             return found, None
@@ -72,19 +78,24 @@ class UnknownData:
         return [*hits, *(each for each in found if isinstance(each, Fault))], None
 
     def _with_hidden(
-        self, source: Source, ranges: Sequence[Range], found: list[Found], shut: set[str]
+        self,
+        source: Source,
+        ranges: Sequence[Range],
+        found: list[Found],
+        shut: set[str],
+        marks: Marks,
     ) -> list[Found]:
         """Adds compressed streams and bare frames to what the search has found."""
         size = source.data.size
         gaps = gaps_between(found, ranges, size)
         if size_of(gaps) < 64:
             return found
-        found = self._with_streams(source, ranges, gaps, found, shut)
+        found = self._with_streams(source, ranges, gaps, found, shut, marks)
         gaps = gaps_between(found, ranges, size)
         if (
-            size_of(gaps) >= _SURE_SIZE
+            size_of(gaps) >= SURE_SIZE
             and not self._options.deep
-            and self._has_bare_sound(source, gaps)
+            and self._frames.are_in(source, gaps, marks)
         ):
             if not self._bare:
                 # Every frame matches, and hyperscan would call back into Python for each.
@@ -100,8 +111,9 @@ class UnknownData:
         gaps: list[Range],
         found: list[Found],
         shut: set[str],
+        marks: Marks,
     ) -> list[Found]:
-        search = self._stream_search(source)
+        search = self._stream_search(source, marks)
         is_program = kinds.by_content(source.data.head(HEAD))[0] == "program"
         streams = list(search.with_sound(gaps)) if search.is_worthwhile(gaps, is_program) else []
         starts = [each.start for each in streams]
@@ -126,25 +138,9 @@ class UnknownData:
             found = [*found, Fault(offset, Code.NOT_OPENED(str(error)))]
         return [*found, *(_stream_hit(each, source) for each in streams)]
 
-    def _stream_search(self, source: Source) -> StreamSearch:
+    def _stream_search(self, source: Source, marks: Marks) -> StreamSearch:
         context = context_at(source, self._options, 0)
-        return StreamSearch(source.data, context, self._registry, self._is_fast)
-
-    def _has_bare_sound(self, source: Source, gaps: list[Range]) -> bool:
-        """Whether a sample holds a format whose magic is too short to search for everywhere."""
-        probes = 0
-        count = min(max(size_of(gaps) // _BYTES_A_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
-        for start, end in spread(gaps, count, _SAMPLE):
-            for at, signature in sampled_matches(
-                self._registry, source.data.read(start, end - start)
-            ):
-                limit = min(start + at + _SAMPLE_REACH, source.data.size)
-                hit = probe(signature, source, self._options, start + at, limit)
-                if isinstance(hit, Hit) and hit.end - hit.offset >= _SURE_SIZE:
-                    return True
-                if (probes := probes + 1) == _MOST_PROBES:
-                    return False
-        return False
+        return StreamSearch(source.data, context, self._registry, marks)
 
     def _named(self, source: Source, hits: list[Hit]) -> Named:
         """Looks for a table that lists the sounds, or else for a name before each."""
@@ -189,7 +185,7 @@ class UnknownData:
     def _archive_of(self, source: Source, table: Table, hits: list[Hit]) -> Named:
         by_start = {hit.offset: hit for hit in hits}
         starts = sorted(by_start)
-        search = self._stream_search(source)
+        search = self._stream_search(source, self.marks_in(source))
         has_streams = any(hit.signature is STREAM for hit in hits)
         entries = []
         for name, start, size in table.members:

@@ -38,7 +38,7 @@ def test_each_stream_with_a_sound_is_found_once(install, packer, between):
 
 
 def test_a_large_file_is_searched_only_if_a_sample_has_streams(install, monkeypatch, in_process):
-    monkeypatch.setattr(compressed_streams, "_LARGE", 1 << 20)
+    monkeypatch.setattr(compressed_streams, "LARGE", 1 << 20)
     lone = noise(3_100_000) + zlib.compress(WAV) + noise(3_000_000, 1)
     assert install.sounds({"blob": lone}) == ()
     assert len(install.sounds(deep=True)) == 1

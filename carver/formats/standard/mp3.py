@@ -75,7 +75,7 @@ class _Stream(NamedTuple):
         return sum(run.count for run in self.runs)
 
 
-@reader()
+@reader(goes_on=mpeg.may_be_chain)
 def parse(data: View, context: Context) -> Audio | Index | Members:
     has_no_tag = data.read(0, 1) == b"\xff"
     if has_no_tag and not context.is_own_file:  # nearly every false sync word ends here
@@ -229,7 +229,7 @@ def _is_chain(data: View, at: int, needed: int) -> bool:
         if at >= data.size:
             return at == data.size and number >= min(needed, 2)
         if number < needed:
-            at += max(data.read(at, 16).find(sync), 0)
+            at += max(data.read(at, mpeg.STRAY_REACH).find(sync), 0)
             header = mpeg.frame(data.read(at, 4))
     return True
 

@@ -1,0 +1,92 @@
+"""Formats whose magic is too short to search for everywhere, such as MP3 without a tag."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from carver.discovery.marks import LARGE, LONGEST_MARK, Mark, Marks
+from carver.discovery.sampling import Range, size_of, spread
+from carver.parsing.context import Options
+from carver.scanner.probing import Hit, probe
+from carver.signatures.pattern_table import expression, guarded
+from carver.signatures.registry import Registry, Signature
+from carver.sources.source import Source
+
+SURE_SIZE = 1 << 11  # chance never makes so long a row of frames
+
+_SAMPLE = 1 << 11  # more than the largest frame
+_FEWEST_SAMPLES, _MOST_SAMPLES = 4, 32
+_BYTES_A_SAMPLE = 1 << 12
+_REACH = 1 << 15  # of the parser, from a place that is tried
+_QUICK_REACH = 1 << 12  # of a reader's quick look
+_MOST_PROBES = 200
+_BYTES_A_MARK = 1 << 10  # where marks lie closer than this, not all of them are looked at
+
+Place = tuple[int, Signature]
+
+
+class BareFrames:
+    """Tells whether some gaps hold such a format, and so are worth a search for it."""
+
+    def __init__(self, registry: Registry, options: Options) -> None:
+        self._options = options
+        self._patterns = [
+            (signature, pattern)
+            for signature in registry.sampled
+            for pattern in signature.patterns
+            if pattern.where == "sampled"
+        ]
+        marks = [
+            Mark(guarded(pattern), pattern.guarded_size)
+            for _, pattern in self._patterns
+            if not pattern.offset and 0 < pattern.guarded_size <= LONGEST_MARK
+        ]
+        # A user's pattern may be no plain mark, and then only samples are looked at.
+        self.kinds = tuple(marks) if len(marks) == len(self._patterns) else ()
+
+    def are_in(self, source: Source, gaps: Sequence[Range], marks: Marks) -> bool:
+        """`marks` has this object's kinds as its last ones."""
+        places = self._sampled(source, gaps)
+        if self.kinds and size_of(gaps) <= LARGE:
+            places = self._marked(source, gaps, marks)
+        probes = 0
+        for offset, signature in places:
+            goes_on = signature.reader.goes_on
+            if goes_on and not goes_on(source.data.read(offset, _QUICK_REACH), 0):
+                continue
+            limit = min(offset + _REACH, source.data.size)
+            hit = probe(signature, source, self._options, offset, limit)
+            if isinstance(hit, Hit) and hit.end - hit.offset >= SURE_SIZE:
+                return True
+            if (probes := probes + 1) == _MOST_PROBES:
+                break
+        return False
+
+    def _marked(self, source: Source, gaps: Sequence[Range], marks: Marks) -> Iterator[Place]:
+        """Every place, unless there are too many. Then the samples follow the first of them."""
+        numbers = range(len(marks.kinds) - len(self.kinds), len(marks.kinds))
+        signatures = {n: each for n, (each, _) in zip(numbers, self._patterns, strict=True)}
+        quick_looks = {n: each.reader.goes_on for n, each in signatures.items()}
+        budget = 32 + size_of(gaps) // _BYTES_A_MARK
+        for first, last in gaps:
+            for window, origin, places in marks.pieces(first, last, numbers):
+                for at, number in places[:budget]:
+                    goes_on = quick_looks[number]
+                    if not goes_on or goes_on(window, at):
+                        yield origin + at, signatures[number]
+                budget -= len(places)
+                if budget < 0:
+                    yield from self._sampled(source, gaps)
+                    return
+
+    def _sampled(self, source: Source, gaps: Sequence[Range]) -> Iterator[Place]:
+        count = min(max(size_of(gaps) // _BYTES_A_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
+        for start, end in spread(gaps, count, _SAMPLE):
+            piece = source.data.read(start, end - start + _QUICK_REACH // 2)
+            for signature, pattern in self._patterns:
+                goes_on = signature.reader.goes_on
+                matches = expression(guarded(pattern)).finditer(piece, pattern.offset, end - start)
+                for match in matches:
+                    at = match.start() - pattern.offset
+                    if not goes_on or goes_on(piece, at):
+                        yield start + at, signature
