@@ -1,10 +1,9 @@
 """The kind and type of a resource: by its first bytes, or failing that by its extension."""
 
-import re
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
 
 from carver.formats import extensions
+from carver.scanner.file_types import first_match
 from carver.signatures.registry import Registry, Signature
 from carver.sources.source import Source
 
@@ -12,7 +11,7 @@ Told = tuple[str, str | None]
 
 _UNKNOWN: Told = ("other", None)
 _TEXT_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")
-_BINARY = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])  # those that no text has
 _PROGRAMS = {"exe", "elf", "wasm", "nes", "swf", "dex", "dey", "crx"}
 _MACH_O = (
     b"\xcf\xfa\xed\xfe",
@@ -64,11 +63,11 @@ def by_content(head: bytes) -> Told:
         return "other", "pdf"
     if head.startswith(b"!<arch>\n/"):  # a static library, which begins with its symbols
         return "program", "ar"
-    if head and not _BINARY.search(head) and _is_text(head):
+    if head and not _count_controls(head) and _is_text(head):
         return "text", "txt"
-    if head.startswith(_TEXT_MARKS) and not _BINARY.search(head[2:].replace(b"\0", b"")):
+    if head.startswith(_TEXT_MARKS) and not _count_controls(head[2:].replace(b"\0", b"")):
         return "text", "txt"
-    found = next((each for each in _matchers(head[:1]) if each.match(head)), None)
+    found = first_match(head)
     if found is None or _is_chance(found.extension, head):
         return _UNKNOWN
     type, group = found.extension, found.mime.partition("/")[0]
@@ -81,20 +80,13 @@ def by_content(head: bytes) -> Told:
     return "other" if type in _DOCUMENTS or "document" in found.mime else "archive", type
 
 
-@cache
-def _matchers(first_byte: bytes) -> list[Any]:
-    """filetype's tests. Those for documents are slow, and fit only a ZIP or an OLE file."""
-    from filetype.types import DOCUMENT, TYPES
-
-    if not first_byte:
-        return []
-    may_be_document = first_byte in (b"P", b"\xd0")
-    return [each for each in TYPES if may_be_document or each not in DOCUMENT]
+def _count_controls(raw: bytes) -> int:
+    return len(raw) - len(raw.translate(None, _CONTROLS))
 
 
 def is_like_text(raw: bytes) -> bool:
     """For a piece from the middle of a file, which may be UTF-16."""
-    return len(_BINARY.findall(raw.replace(b"\0", b""))) <= len(raw) // 50 and b"\0" * 8 not in raw
+    return _count_controls(raw.replace(b"\0", b"")) <= len(raw) // 50 and b"\0" * 8 not in raw
 
 
 def _is_text(head: bytes) -> bool:
