@@ -74,16 +74,18 @@ def find_runs(data: View, start: int, end: int) -> list[Run]:
 
 def _runs_in(data: View, fewest_promising: int = 2) -> Iterator[Run]:
     """Where readings overlap, the one that would compress best wins."""
+    if not (measured := _measure(data, fewest_promising)):
+        return
     count = data.size // BLOCK
     best_cost = np.full(count, np.inf, np.float32)
     best = np.full(count, -1)
     kinds: list[tuple[Coding, int]] = []
-    for reading, marks in _measure(data, fewest_promising).items():
+    for reading, marks in measured.items():
         scale = reading.block // BLOCK
         cost = _smoothed(np.repeat(marks.cost, scale))
         if reading.codec.endswith("be"):
             cost += 0.02  # read a byte late, each order sounds almost like the other
-        for first, last in _stretches(marks, 6 if scale == 1 else 4):
+        for first, last in _stretches(marks, _fewest_strong(reading)):
             channels = 2 if marks.stereo[first:last][marks.strong[first:last]].mean() > 0.5 else 1
             if _is_sound(data, marks, first, last, reading, channels):
                 kind = (Coding(reading.codec, channels), reading.shift)
@@ -109,8 +111,13 @@ def _measure(data: View, fewest_promising: int) -> dict[Reading, Marks]:
         is_promising = False
         for reading in READINGS:
             if reading.block == BLOCK:  # the larger blocks follow, and share the quick look
-                is_promising = pcm_blocks.promising_blocks(raw, reading) >= fewest_promising
-            if is_promising and size >= reading.block:
+                promising = pcm_blocks.promising_blocks(raw, reading, fewest_promising)
+                is_promising = promising >= fewest_promising
+            if not is_promising or size < reading.block:
+                continue
+            if size < data.size or pcm_blocks.may_have_strong(
+                raw, reading, _fewest_strong(reading)
+            ):
                 count = data.size // reading.block
                 if reading not in found:
                     flags = [np.zeros(count, bool) for _ in range(4)]
@@ -123,6 +130,11 @@ def _measure(data: View, fewest_promising: int) -> dict[Reading, Marks]:
                     whole[origin // reading.block :][: len(part)] = part
         progress.advance(0)
     return found
+
+
+def _fewest_strong(reading: Reading) -> int:
+    """So many strong blocks make a run."""
+    return 6 if reading.block == BLOCK else 4
 
 
 def _smoothed(cost: pcm_blocks.Floats) -> pcm_blocks.Floats:

@@ -62,25 +62,50 @@ def _distance(samples: Floats, lag: int) -> Any:
     return np.abs(samples[..., lag:] - samples[..., :-lag]).mean(axis=-1)
 
 
-def promising_blocks(raw: bytes, reading: Reading) -> int:
-    """A quick look at the start of each block, which nearly all other data fails."""
-    samples = samples_of(raw, reading._replace(block=BLOCK), slice(0, 56)).T.copy()
+def promising_blocks(raw: bytes, reading: Reading, fewest: int) -> int:
+    """A quick look at the start of each block, which nearly all other data fails.
+
+    The count is exact only if it reaches `fewest`.
+    """
+    samples = samples_of(raw, reading, slice(0, 56)).T.copy()
 
     def distance(lag: int) -> Any:
         return np.abs(samples[lag : lag + 48] - samples[:48]).sum(axis=0)
 
-    level, near, far = np.abs(samples[:48]).sum(axis=0), distance(1), distance(2)
-    step = np.minimum(near, far)
+    step = np.minimum(distance(1), distance(2))
     # Sound moves smoothly, so it goes on moving. Records and pixels come back to where they were.
     onward = np.minimum(distance(4), distance(6))
-    is_smooth = (step <= 0.95 * level) & (onward >= 1.25 * step) & (step >= 12 * reading.width**3)
+    is_smooth = (onward >= 1.25 * step) & (step >= 12 * reading.width**3)
+    if (count := int(np.count_nonzero(is_smooth))) < fewest:
+        return count
+    is_smooth &= step <= 0.95 * np.abs(samples[:48]).sum(axis=0)
     moves = (samples[2:50] != samples[:48]).sum(axis=0) >= 16
     # Sound swings about silence. These few samples are spread over the whole block.
-    spread = samples_of(
-        raw, reading._replace(block=BLOCK), slice(0, None, 31 if reading.width == 1 else 17)
-    )
+    spread = samples_of(raw, reading, slice(0, None, 31 if reading.width == 1 else 17))
     is_centred = np.abs(spread.sum(axis=1)) <= 0.5 * np.abs(spread).sum(axis=1) + 32
-    return int((is_smooth & moves & is_centred).sum())
+    return int(np.count_nonzero(is_smooth & moves & is_centred))
+
+
+def may_have_strong(raw: bytes, reading: Reading, fewest: int) -> bool:
+    """False if `marks_of` cannot call so many blocks strong. This costs a fraction of that."""
+    samples = samples_of(raw, reading)
+    length = samples.shape[1]
+    level = _row_sums(np.abs(samples)) / length
+    is_centred = np.abs(_row_sums(samples)) / length <= 0.301 * level + 1
+    if np.count_nonzero(is_centred) < fewest:
+        return False
+    samples, level = samples[is_centred], level[is_centred]
+    is_smooth = np.zeros(len(samples), bool)
+    for channels in (1, 2):
+        steps = np.abs(samples[:, channels:][:, : length - 2] - samples[:, :-2])
+        step = _row_sums(steps) / (length - 2)
+        step_rms = np.sqrt(np.einsum("ij,ij->i", steps, steps) / (length - 2))
+        is_smooth |= (step <= 0.901 * level) & (step_rms <= 1.901 * step)
+    return bool(np.count_nonzero(is_smooth) >= fewest)
+
+
+def _row_sums(values: Floats) -> Any:
+    return np.einsum("ij->i", values)  # several times as fast as sum() on short rows
 
 
 def marks_of(raw: bytes, reading: Reading) -> Marks:

@@ -1,6 +1,7 @@
 """A quick look for PCM that needs no numpy. Most data fails it, and is measured no further."""
 
 import math
+import zlib
 from collections.abc import Sequence
 
 from carver.discovery.sampling import Range, size_of, spread
@@ -15,6 +16,14 @@ _MOST_MEASURED = 8
 # A sample's highest byte puts it a little above silence (+), a little below (-), or far (x).
 _SIGNED = b"+" * 64 + b"x" * 128 + b"-" * 64
 _UNSIGNED = b"x" * 64 + b"-" * 64 + b"+" * 64 + b"x" * 64
+_NEAR_IF_SIGNED = bytes(sign != ord("x") for sign in _SIGNED)
+_LEAST_NEAR = 0.65
+# One channel has every second byte with 8 bits, and every fourth high byte with 16.
+_READINGS = (
+    *((_UNSIGNED, slice(0, None, step)) for step in (1, 2)),
+    *((_SIGNED, slice(0, None, step)) for step in (1, 2, 4)),
+    (_SIGNED, slice(1, None, 4)),
+)
 
 
 def promising_samples(data: View, ranges: Sequence[Range]) -> list[Range]:
@@ -32,19 +41,25 @@ def promising_samples(data: View, ranges: Sequence[Range]) -> list[Range]:
 
 
 def _could_be_pcm(raw: bytes) -> bool:
-    signed, unsigned = raw.translate(_SIGNED), raw.translate(_UNSIGNED)
-    # One channel has every second byte with 8 bits, and every fourth high byte with 16.
-    readings = (unsigned, unsigned[::2], signed, signed[::2], signed[::4], signed[1::4])
-    return any(map(_swings, readings)) and len(set(raw)) >= _FEWEST_VALUES
+    # A byte is near silence either as a signed or as an unsigned sample, so one count serves both.
+    near = raw.translate(_NEAR_IF_SIGNED)
+    for table, lanes in _READINGS:
+        part = near[lanes]
+        count = zlib.adler32(part, 0) & 0xFFFF  # Adler-32's low half is a sum, and a quick one
+        if table is _UNSIGNED:
+            count = len(part) - count
+        if count >= _LEAST_NEAR * len(part) and _swings(raw[lanes].translate(table)):
+            return len(set(raw)) >= _FEWEST_VALUES
+    return False
 
 
 def _swings(signs: bytes) -> bool:
-    """Whether most samples are near silence, on both sides, and stay on a side for a while."""
+    """Whether samples lie on both sides of silence, and stay on a side for a while."""
     above = signs.count(b"+")
     if not above or above < len(signs) / 6:
         return False
     below = signs.count(b"-")
-    if below < len(signs) / 6 or above + below < 0.65 * len(signs):
+    if below < len(signs) / 6:
         return False
     by_chance = above * below / len(signs)
     return 0 < signs.count(b"+-") <= 0.75 * by_chance
