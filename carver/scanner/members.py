@@ -17,12 +17,14 @@ from carver.parsing.context import Options
 from carver.problems import Code
 from carver.scanner.findings import Findings
 from carver.scanner.probing import Hit
+from carver.signatures.registry import unlisted
 from carver.sources.source import Budget, Source
 
 MEMBER_COST = 1 << 17  # searching this many bytes takes as long as opening one member
 _SECTION_COST = 8 << 20
 _MOST_SECTIONS = 16
 _SMALLEST_SOUND = 20
+INFERRED = unlisted("inferred")  # an archive whose table carver has worked out by itself
 
 
 class Scanning(Protocol):
@@ -66,6 +68,10 @@ class OpenArchive:
         self._starts = _section_starts(costs, self.cost)
         budget = archive.source.budget
         self._budget = budget.disk_size, budget.spent
+
+    @property
+    def is_inferred(self) -> bool:
+        return self.archive.format == INFERRED.id
 
     @property
     def sections(self) -> range:

@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from functools import cached_property
-from itertools import chain, islice
-from typing import TYPE_CHECKING
 
 from carver import progress
-from carver.discovery.marks import LARGE, Marks
-from carver.errors import ReadError
+from carver.discovery.marks import Marks
 from carver.parsing import expansion
 from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
@@ -20,17 +15,17 @@ from carver.problems import Code, Remark, code_of, remark_of
 from carver.scanner import kinds
 from carver.scanner.blobs import BlobSearch, Fault
 from carver.scanner.checksums import unverified, verified
-from carver.scanner.coverage import Known, known_part, unexplained
+from carver.scanner.coverage import Known, known_part
 from carver.scanner.findings import Findings
 from carver.scanner.hits import (
     Found,
-    gaps_between,
     is_broken,
     is_closed_container,
     is_one_whole_sound,
     is_only_padding,
     is_unread,
 )
+from carver.scanner.leftovers import Leftovers, Ranges
 from carver.scanner.matcher import Matcher
 from carver.scanner.members import OpenArchive
 from carver.scanner.neighbours import Claim, Neighbours
@@ -39,14 +34,6 @@ from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Source
 from carver.sources.view import uncovered
 from carver.text import counted, split_extension
-
-if TYPE_CHECKING:
-    from carver.scanner.raw_sound import RawSound
-    from carver.scanner.unknown import UnknownData
-
-Ranges = list[tuple[int, int]]
-
-_MOST_HELD = 100_000  # hits in one source; with more, no names are looked for
 
 
 class Scanner:
@@ -58,20 +45,7 @@ class Scanner:
         self.findings = Findings((0, 0), options)
         self.blobs = BlobSearch(registry, options, matcher)
         self._neighbours = neighbours
-        self._is_fast = matcher.is_fast
-
-    @cached_property
-    def _unknown(self) -> UnknownData:
-        """The general methods load only when some bytes need them."""
-        from carver.scanner.unknown import UnknownData
-
-        return UnknownData(self.registry, self.options, self.blobs, self._is_fast)
-
-    @cached_property
-    def _raw(self) -> RawSound:
-        from carver.scanner.raw_sound import RawSound
-
-        return RawSound(self.registry, self.options)
+        self._leftovers = Leftovers(registry, options, self.blobs, matcher.is_fast)
 
     def scan(self, source: Source) -> None:
         """Find all that is in a source."""
@@ -87,11 +61,17 @@ class Scanner:
             return None
 
     def finish(self, archive: OpenArchive, sections: Iterable[int]) -> None:
+        problems = self.findings.problems
+        first = len(problems)
         for section in sections:
             try:
                 archive.scan_section(self, section)
             except Exception as error:
                 self.findings.problem(archive.archive.source, None, remark_of(error))
+        if archive.is_inferred:  # a member's bounds may be wrong, so a bad header is no damage
+            problems[first:] = [
+                each for each in problems[first:] if code_of(each.message) is not Code.DAMAGED
+            ]
 
     def first_hit(self, source: Source) -> Hit | None:
         named = self.registry.named(source.name, source.extension)
@@ -100,12 +80,15 @@ class Scanner:
     def search_gaps(self, source: Source, ranges: Iterable[tuple[int, int]], format: str) -> None:
         """Search between the members of an archive, whose own format is not opened again."""
         shut = {format}
-        self._record_all(source, self._search(source, ranges, None, shut), shut)
+        self.record_all(source, self.search(source, ranges, None, shut), shut)
 
     def search_rest(self, source: Source, start: int, claimed: Ranges) -> None:
         """Search what follows an archive in its file."""
-        if rest := list(uncovered(claimed, start, source.data.size)):
-            self._scan_unknown(source, rest, None, set(), Known(0, may_hide_sound=True))
+        if not (rest := list(uncovered(claimed, start, source.data.size))):
+            return
+        table = self._leftovers.scan(self, source, rest, None, set(), Known(0, may_hide_sound=True))
+        if table and (opened := self._open_inferred(source, table)):
+            self.finish(opened, opened.sections)
 
     def _begin(self, source: Source) -> OpenArchive | None:
         registry, options, size = self.registry, self.options, source.data.size
@@ -154,8 +137,7 @@ class Scanner:
                 return opened
             refusals = {first.signature.id: opened}
             first = None
-        self._scan_plain(source, head, named, first, refusals, claims, claimed)
-        return None
+        return self._scan_plain(source, head, named, first, refusals, claims, claimed)
 
     def _is_only_picture(self, source: Source, head: bytes, extension: str) -> bool:
         """Most files of a game are pictures with nothing after them, so they end here."""
@@ -207,14 +189,14 @@ class Scanner:
         refusals: Refusals,
         claims: list[Claim],
         claimed: Ranges,
-    ) -> None:
-        """A source that is no archive: one sound, an index, a picture or a blob."""
+    ) -> OpenArchive | None:
+        """One sound, an index, a picture or a blob. A blob may turn out to be an archive."""
         size, signature = source.data.size, first.signature if first else None
         if first and isinstance(first.result, Opaque) and self.options.resources:
             signature = kinds.without_sound(first.signature, head, bool(first.result.reason))
         if first and self.options.deep and first.signature.kind == "resource":
             first = None
-        is_listed, marks = True, self.findings.marks
+        marks = self.findings.marks
         if first and not claimed and first.sure_end >= size:
             progress.advance(source.disk_size)
             self._record(source, first)
@@ -232,67 +214,26 @@ class Scanner:
             )
             if (is_only_start or not signature) and not (refusals or claimed):
                 part = Known(0, may_hide_sound=True) if first else known_part(source, head)
-                is_listed = not self._scan_unknown(source, ranges, first, shut, part)
+                if table := self._leftovers.scan(self, source, ranges, first, shut, part):
+                    return self._open_inferred(source, table)
             else:
-                self._record_all(source, self._search(source, ranges, first, shut), shut)
+                self.record_all(source, self.search(source, ranges, first, shut), shut)
             is_unknown = not (signature or refusals or claimed)
             if named and is_unknown and len(self.findings.sounds) == before:
                 self._note_misnamed(source, named)
         # The numbered parts of a split archive are listed by its members.
-        if is_listed and not any(
-            self.registry.by_id[each.format].kind == "archive" for each in claims
-        ):
+        if not any(self.registry.by_id[each.format].kind == "archive" for each in claims):
             self._list(source, head, signature, is_claimed=bool(claimed))
-        if is_listed and size and not claimed and is_unread(first, refusals, head):
+        if size and not claimed and is_unread(first, refusals, head):
             self.findings.unread(source, marks)
+        return None
 
-    def _scan_unknown(
-        self, source: Source, ranges: Ranges, first: Hit | None, shut: set[str], known: Known
-    ) -> bool:
-        """Search bytes that no parser explains. True if they turn out to be an archive."""
-        size = source.data.size
-        if not known.may_hide_sound:
-            explained = self._record_all(source, self._search(source, ranges, first, shut), shut)
-            self._account_for(source, ranges, [(0, known.size), *explained], shut)
-            return False
-        marks = self._unknown.marks_in(source)
-        search = self._search(source, ranges, first, shut, marks if size <= LARGE else None)
-        found, table = list(islice(search, _MOST_HELD)), None
-        if len(found) < _MOST_HELD:
-            found, table = self._unknown.explore(source, ranges, found, shut, marks)
-        explained = self._record_all(source, chain(found, search), shut)
-        if table and isinstance(table.result, Members):
-            self._scan_inferred(source, table)
-            explained += table.result.unsearched
-        self._account_for(source, ranges, [(0, known.size), *explained], shut)
-        return table is not None
-
-    def _account_for(self, source: Source, ranges: Ranges, taken: Ranges, shut: set[str]) -> None:
-        size = source.data.size
-        if gaps := list(uncovered([*taken, *uncovered(ranges, 0, size)], 0, size)):
-            with suppress(ReadError):  # the search has read these bytes, and reported the fault
-                self._account_for_gaps(source, gaps, shut)
-
-    def _account_for_gaps(self, source: Source, gaps: Ranges, shut: set[str]) -> None:
-        """The last resort is sound without a header. What remains is unexplained."""
-        findings, seems_raw = self.findings, False
-        if self.options.deep:
-            raw = self._raw.hits(source, gaps)
-            self._record_all(source, raw, shut)
-            gaps = gaps_between(raw, gaps, source.data.size)
-        elif seems_raw := self._raw.is_likely(source, gaps):
-            findings.problem(source, None, Code.RAW_SOUND())
-        if gaps and (rest := unexplained(source, gaps, seems_raw)):
-            findings.unknowns.append(rest)
-
-    def _scan_inferred(self, source: Source, table: Hit) -> None:
-        """Where a member's bounds are inferred, a header that does not parse is no damage."""
-        problems = self.findings.problems
-        first = len(problems)
-        self._record(source, table)
-        problems[first:] = [
-            each for each in problems[first:] if code_of(each.message) is not Code.DAMAGED
-        ]
+    def _open_inferred(self, source: Source, table: Hit) -> OpenArchive | None:
+        opened = self._open(source, table, None)
+        if isinstance(opened, Remark):
+            self.findings.problem(source, 0, opened)
+            return None
+        return opened
 
     def _list(
         self,
@@ -330,7 +271,7 @@ class Scanner:
                 self.findings.problem(source, None, Code.MISNAMED(signature.id, content))
                 return
 
-    def _search(
+    def search(
         self,
         source: Source,
         ranges: Iterable[tuple[int, int]],
@@ -346,7 +287,7 @@ class Scanner:
                 if not (is_closed and is_broken(found)):
                     yield found
 
-    def _record_all(self, source: Source, all_found: Iterable[Found], shut: set[str]) -> Ranges:
+    def record_all(self, source: Source, all_found: Iterable[Found], shut: set[str]) -> Ranges:
         """Gives the ranges that the hits explain."""
         explained = []
         for found in all_found:

@@ -133,11 +133,13 @@ class Work:
             solid.finish_file()
 
     def _is_worth_sharing(self, archive: OpenArchive) -> bool:
-        format, space = archive.archive.format, archive.archive.members.space
-        is_solid = self._registry.by_id[format].solid or space.store.solid
-        return (
-            archive.cost >= self._least_shared_cost and len(archive.sections) > 2 and not is_solid
-        )
+        if archive.is_inferred:
+            is_solid = any(archive.archive.table.packings)
+        else:
+            is_solid = self._registry.by_id[archive.archive.format].solid
+        if is_solid or archive.archive.members.space.store.solid:
+            return False
+        return archive.cost >= self._least_shared_cost and len(archive.sections) > 2
 
     def _scan_section(self, scanner: Scanner, number: int, section: int) -> None:
         if not self._open or self._open[0] != number:

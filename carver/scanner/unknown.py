@@ -21,6 +21,7 @@ from carver.scanner.bare_frames import SURE_SIZE, BareFrames
 from carver.scanner.blobs import BlobSearch, Fault
 from carver.scanner.hits import Found, gaps_between
 from carver.scanner.matcher import Matcher
+from carver.scanner.members import INFERRED
 from carver.scanner.probing import Hit
 from carver.signatures.registry import HEAD, Registry, unlisted
 from carver.sources.source import Source
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from carver.discovery.tables import Region, Table
 
 NAME_INFERRED = "name_inferred"  # the tag
-STREAM, INFERRED = unlisted("stream"), unlisted("inferred")
+STREAM = unlisted("stream")
 
 _LARGEST_INDEX = 8 << 20
 _FEW_FILES = 12

@@ -123,9 +123,9 @@ def test_a_bug_in_a_parser_is_one_problem(install, monkeypatch):
 def test_each_byte_is_searched_once(install, in_process, monkeypatch):
     searched, find = [], matcher.Matcher._find
 
-    def counting(self, window):
+    def counting(self, window, *rest):
         searched.append(len(window))
-        return find(self, window)
+        return find(self, window, *rest)
 
     monkeypatch.setattr(matcher.Matcher, "_find", counting)
     archive = archives.big({f"{n}.map": noise(5000) + WSS + APC for n in range(20)})
