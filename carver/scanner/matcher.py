@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import heapq
 import re
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
@@ -78,15 +79,21 @@ def _one_by_one(ranked: Sequence[Ranked], window: Window) -> Found:
     found, raw = set(), bytes(window)
     for rank, pattern in ranked:
         at = raw.find(pattern.plain_start)
-        if at < 0:
-            continue
-        search, reach = expression(guarded(pattern)).search, pattern.size + GUARD_REACH
-        while match := search(raw, at):
-            at, end = match.span()
-            if end <= at + reach or match.re.match(raw, at, at + reach):
-                found.add((at - pattern.offset, rank))
+        while at >= 0 and (at := _next_magic(pattern, raw, at)) >= 0:
+            found.add((at - pattern.offset, rank))
             at += 1
     return found
+
+
+def _next_magic(pattern: Pattern, raw: Window, at: int) -> int:
+    """The first place from `at` on where the magic and its guard fit, or -1."""
+    search, reach = expression(guarded(pattern)).search, pattern.size + GUARD_REACH
+    while match := search(raw, at):
+        at, end = match.span()
+        if end <= at + reach or match.re.match(raw, at, at + reach):
+            return at
+        at += 1
+    return -1
 
 
 def _bare(pattern: Pattern) -> bytes:
@@ -119,7 +126,9 @@ class Matcher:
         self._sweeps = [rank for rank, each in enumerate(self._signatures) if deep and each.sweep]
         self.before = _SWEEP_MARGIN if self._sweeps else 0
         self.after = max([self.before, *(pattern.reach for _, pattern in self._patterns)])
-        self._deep = deep or "sampled" in places
+        self._deep = deep
+        # Every frame of a bare stream matches, and nearly all of them lie inside some hit.
+        self.goes_stepwise = places == ("sampled",)
         self._searched = 0
         self._lock = threading.Lock()
         self._finders: dict[tuple[Form, tuple[Mark, ...]], _Finder] = {}
@@ -145,6 +154,21 @@ class Matcher:
             for at, rank in sorted(found)
             if start <= origin + at < end and at >= 0
         ]
+
+    def stepwise(
+        self, window: Window, origin: int, start: int, end: int, floor: Callable[[], int]
+    ) -> Iterator[Match]:
+        """As `matches`, but each is looked for when it is wanted, and from `floor()` on."""
+
+        def headers(rank: int, pattern: Pattern) -> Iterator[tuple[int, int]]:
+            shift, header = pattern.offset - origin, start - 1
+            while (at := _next_magic(pattern, window, max(header + 1, floor()) + shift)) >= 0:
+                if (header := at - shift) >= end:
+                    return
+                yield header, rank
+
+        merged = heapq.merge(*(headers(*each) for each in self._patterns))
+        return ((header, self._signatures[rank]) for header, rank in merged)
 
     def _find(
         self, window: Window, kinds: tuple[Mark, ...], note: Callable[[Ends], None] | None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import starmap
 from typing import TYPE_CHECKING
 
@@ -53,7 +53,13 @@ class Search:
 
     def matches(self, threads: int, share: float) -> Iterator[Match]:
         """`share` is what one byte counts for in the progress."""
-        if threads > 1 and self._end - self.floor > 2 * WINDOW:
+        lists: Iterator[Iterable[Match]]
+        if self._matcher.goes_stepwise:
+            lists = (
+                self._matcher.stepwise(window, origin, start, end, lambda: self.floor)
+                for window, origin, start, end, _ in self._windows(share)
+            )
+        elif threads > 1 and self._end - self.floor > 2 * WINDOW:
             lists = _in_threads(self._matcher.matches, self._windows(share), threads)
         else:
             lists = starmap(self._matcher.matches, self._windows(share))
