@@ -44,8 +44,8 @@ class BareFrames:
         # A user's pattern may be no plain mark, and then only samples are looked at.
         self.kinds = tuple(marks) if len(marks) == len(self._patterns) else ()
 
-    def are_in(self, source: Source, gaps: Sequence[Range], marks: Marks) -> bool:
-        """`marks` has this object's kinds as its last ones."""
+    def some_start(self, source: Source, gaps: Sequence[Range], marks: Marks) -> int | None:
+        """A place from which real frames follow. `marks` has this object's kinds as its last."""
         places = self._sampled(source, gaps)
         if self.kinds and size_of(gaps) <= LARGE:
             places = self._marked(source, gaps, marks)
@@ -57,10 +57,10 @@ class BareFrames:
             limit = min(offset + _REACH, source.data.size)
             hit = probe(signature, source, self._options, offset, limit)
             if isinstance(hit, Hit) and hit.end - hit.offset >= SURE_SIZE:
-                return True
+                return offset
             if (probes := probes + 1) == _MOST_PROBES:
                 break
-        return False
+        return None
 
     def _marked(self, source: Source, gaps: Sequence[Range], marks: Marks) -> Iterator[Place]:
         """Every place, unless there are too many. Then the samples follow the first of them."""

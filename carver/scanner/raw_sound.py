@@ -13,8 +13,8 @@ from carver.discovery.sampling import Range, size_of, spread
 from carver.model import Encoding
 from carver.parsing.audio import Audio, headerless
 from carver.parsing.context import Options
+from carver.scanner.naming import NAME_INFERRED
 from carver.scanner.probing import Hit, probe
-from carver.scanner.unknown import NAME_INFERRED
 from carver.signatures.registry import Registry
 from carver.sources.source import Source
 from carver.sources.view import View
