@@ -52,6 +52,9 @@ DAIKATANA_ENTRY = Layout(
 GRP_ENTRY = Layout("GRP entry", "name" / Bytes(12) * "file name", "size" / Int32ul * "bytes")
 
 _Listed = tuple[bytes, int, int, str | None]  # a name, an offset, a size, and the kind if known
+_LEVEL_LUMPS = frozenset(
+    b"THINGS LINEDEFS SIDEDEFS VERTEXES SEGS SSECTORS NODES SECTORS REJECT BLOCKMAP".split()
+)
 _MARKER = re.compile(rb"([FPS])\1?_(START|END)(?![^\0])")  # of flats, patches or sprites
 
 
@@ -62,11 +65,17 @@ def wad(data: View, context: Context) -> Members:
     pictures = set(_pictures(lumps))
     # A backslash is a sprite's letter here, and empty lumps are markers.
     listed = [
-        (name.replace(b"\\", b"^"), offset, size, "image" if (offset, size) in pictures else None)
+        (name.replace(b"\\", b"^"), offset, size, _holds(name, (offset, size) in pictures))
         for offset, size, name in lumps
         if size
     ]
     return _archive(data, listed, header.table_at + LUMP.size * header.count, context)
+
+
+def _holds(name: bytes, is_picture: bool) -> str | None:
+    if is_picture:
+        return "image"
+    return "other" if name.partition(b"\0")[0] in _LEVEL_LUMPS else None
 
 
 def _pictures(lumps: list[Any]) -> Iterator[tuple[int, int]]:
