@@ -11,6 +11,7 @@ from carver import progress
 from carver.errors import ReadError
 from carver.scanner.matcher import Match, Matcher
 from carver.signatures.patterns import Window
+from carver.sources.compressed import Compressed
 from carver.sources.files import DiskFile
 from carver.sources.view import View
 from carver.workers.process import may_die
@@ -89,12 +90,11 @@ class Search:
 
     def _window(self, offset: int, size: int) -> Window:
         store = self._data.store
-        if (
-            size >= _SMALLEST_MAPPED
-            and self._matcher.is_fast
-            and may_die()
-            and isinstance(store, DiskFile)
-        ):
+        if size < _SMALLEST_MAPPED:
+            return self._data.read(offset, size)
+        if isinstance(store, Compressed):
+            return store.window(self._data.start + offset, size)
+        if isinstance(store, DiskFile) and self._matcher.is_fast and may_die():
             mapped = store.map(self._data.start + offset, size)
             if mapped is not None:
                 return mapped

@@ -14,6 +14,7 @@ from carver.workers.guard import entering_native_code
 
 _BLOCK = 1 << 18
 _BLOCKS_KEPT = 20  # a window of the search, and the headers that are read around it
+_LARGEST_WHOLE = 24 << 20  # up to this much is checked in one piece, and then kept
 _CHECKPOINTS = 128
 _CHECKPOINT_COST = 1 << 16
 _MEMORY = 40 << 20
@@ -84,7 +85,15 @@ class Compressed(Derived):
 
     def verify(self) -> tuple[int, bool]:
         """Expand what is unread. Gives the bytes to be had, and if they are all and right."""
-        return _recent.stream(self).verify()
+        stream = _recent.stream(self)
+        verdict = stream.verify()
+        _recent.recount(stream)
+        return verdict
+
+    def window(self, offset: int, size: int) -> bytes | memoryview:
+        """As `read`, but without a copy where that is possible."""
+        whole = _recent.stream(self).whole
+        return self.read(offset, size) if whole is None else whole[offset : offset + size]
 
 
 class _Stream:
@@ -120,11 +129,11 @@ class _Stream:
         return self._blocks[number]
 
     def verify(self) -> tuple[int, bool]:
-        half = self._size // 2
-        is_mostly_unread, fits_memory = self._sound < half, half <= _BLOCK * _BLOCKS_KEPT // 2
-        if self.whole is None and is_mostly_unread and fits_memory:
+        is_mostly_unread = self._sound < self._size // 2
+        if self.whole is None and is_mostly_unread and self._size <= _LARGEST_WHOLE:
             self.whole = self._cursor.all_at_once()
         if self.whole is not None:
+            self._blocks.clear()
             return self._size, True
         total = self._sound
         for number in range(-(-total // _BLOCK), self._count):
@@ -163,10 +172,22 @@ class _Recent(threading.local):
         if stream is None:
             stream = _Stream(store)
             self._cost += stream.cost
-            while streams and (len(streams) >= _MOST_STREAMS or self._cost > _MEMORY):
-                self._cost -= streams.pop(next(iter(streams))).cost
+            self._make_room(0)
         streams[key] = stream
         return stream
+
+    def recount(self, latest: _Stream) -> None:
+        """A stream that is now held whole may cost more than it did."""
+        if latest.whole is not None and len(latest.whole) > latest.cost:
+            self._cost += len(latest.whole) - latest.cost
+            latest.cost = len(latest.whole)
+            self._make_room(1)
+
+    def _make_room(self, kept: int) -> None:
+        """Drop the oldest streams, but not the last `kept`."""
+        streams = self._streams
+        while len(streams) > kept and (len(streams) >= _MOST_STREAMS or self._cost > _MEMORY):
+            self._cost -= streams.pop(next(iter(streams))).cost
 
 
 _recent = _Recent()
