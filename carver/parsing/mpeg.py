@@ -158,7 +158,10 @@ def _plain_frames(raw: bytes, at: int, most: int, like: bytes, as_clips: bool) -
     """The frames from `at` on that need no closer look. `like` is the first frame's header."""
     count = last = 0
     kind = (like[1] | 1, like[2] & 13, 0xC0 if like[3] >= 0xC0 else 0, as_clips)
+    size = _frame_size(like[1], like[2])
     for stride in _STRIDES:
+        if stride > 1 and len(raw) - at < stride * size // 2:
+            continue  # so many are unlikely to fit, and a match that fails late is wasted
         many = _expression_for(*kind, stride).match
         while count + stride <= most and (match := many(raw, at)):
             count, (last, at) = count + stride, match.span(1)
