@@ -10,6 +10,7 @@ import ctypes
 import glob
 import hashlib
 import os
+import sys
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -62,6 +63,7 @@ def _caller(code: machine_code.Code, shape: Shape) -> Callable[..., Any]:
     prototype = ctypes.CFUNCTYPE(ctypes.c_int32, *[ctypes.c_int64] * word_count(shape))
     native, results, room = prototype(machine_code.load(code)), code.results, ctypes.c_int64 * 5
     kinds = [each and np.dtype(each[0]) for each in shape]
+    address_of = _address_reader()
 
     def call(*arguments: Any) -> Any:
         out = room()
@@ -72,12 +74,29 @@ def _caller(code: machine_code.Code, shape: Shape) -> Callable[..., Any]:
                 continue
             if each.dtype != kind or not each.flags.c_contiguous:
                 raise TypeError("a kernel was given another kind of array than at first")
-            words += (0, 0, each.size, each.itemsize, each.ctypes.data, *each.shape, *each.strides)
+            words += (0, 0, each.size, each.itemsize, address_of(each), *each.shape, *each.strides)
         if native(*words) > 0:
             raise IndexError("a kernel left its bounds")
         return out[0] if results == 1 else tuple(out[:results])
 
     return call
+
+
+@cache
+def _address_reader() -> Callable[[Any], int]:
+    """`array.ctypes.data` takes longer than a short sound's kernel does.
+
+    numpy's C interface fixes the address as an array's first field, so it is read from there.
+    """
+    pointer_at, header = ctypes.c_ssize_t.from_address, object.__basicsize__
+
+    def from_field(array: Any) -> int:
+        return pointer_at(id(array) + header).value
+
+    trial = np.zeros(4)[1:]
+    if sys.implementation.name == "cpython" and from_field(trial) == trial.ctypes.data:
+        return from_field
+    return lambda array: int(array.ctypes.data)
 
 
 @cache
