@@ -23,6 +23,7 @@ _CHANGED = "the file changed while carver was using it; run again once it is at 
 class _OpenFiles(threading.local):
     def __init__(self) -> None:
         self.descriptors: dict[tuple[str, int, int], int] = {}
+        self.unchecked: set[tuple[str, int, int]] = set()  # read since `require_unchanged`
         # The bytes that were read last, with their file and offset. Headers are read piecemeal.
         self.recent: tuple[object, int, bytes] = _NOTHING_READ
 
@@ -33,6 +34,7 @@ _open = _OpenFiles()
 def close_files() -> None:
     """Close this thread's inputs. A later read opens its file again."""
     descriptors, _open.recent = _open.descriptors, _NOTHING_READ
+    _open.unchecked.clear()
     while descriptors:
         os.close(descriptors.popitem()[1])
 
@@ -40,8 +42,9 @@ def close_files() -> None:
 def require_unchanged() -> None:
     """After a copy: a file that was written to meanwhile may have given a mix of two versions."""
     _open.recent = _NOTHING_READ
-    for key, descriptor in list(_open.descriptors.items()):
-        status = os.fstat(descriptor)
+    while _open.unchecked:
+        key = _open.unchecked.pop()
+        status = os.fstat(_open.descriptors[key])
         if (status.st_size, status.st_mtime_ns) != key[1:]:
             os.close(_open.descriptors.pop(key))
             raise ReadError(_CHANGED)
@@ -139,11 +142,14 @@ class DiskFile(Store):
         descriptor = descriptors.get(key)
         if descriptor is None:
             if len(descriptors) >= _MOST_OPEN:
-                os.close(descriptors.pop(next(iter(descriptors))))
+                oldest = next(iter(descriptors))
+                _open.unchecked.discard(oldest)
+                os.close(descriptors.pop(oldest))
             descriptor = os.open(self.path, _FLAGS)
             status = os.fstat(descriptor)
             if status.st_size != self.size or status.st_mtime_ns != self.modified:
                 os.close(descriptor)
                 raise ReadError(_CHANGED)
             descriptors[key] = descriptor
+        _open.unchecked.add(key)
         return descriptor
