@@ -7,7 +7,16 @@ from typing import Literal, NamedTuple, TypeAlias
 from carver.codecs.catalog import depth
 from carver.decode.samples import why_undecodable
 from carver.errors import CarverError, ReadError
-from carver.model import Problem, Resource, Sound, problem_of, stem_of, title_of
+from carver.model import (
+    Decodable,
+    Problem,
+    Resource,
+    Sound,
+    decodable_of,
+    problem_of,
+    stem_of,
+    title_of,
+)
 from carver.parsing.audio import Audio, Rewrap, undecodable
 from carver.problems import Code
 from carver.results.records import audio_of, with_audio, with_warning
@@ -83,22 +92,22 @@ def shortfall(audio: Audio, mode: Mode, form: Form) -> str | None:
 
 def make_ready(sounds: list[Sound], jobs: int) -> list[Problem]:
     """Prepare each kind of rewrapping once. Sounds for which that fails are left as stored."""
-    waiting = {
-        audio.rewrap: audio
-        for audio in map(audio_of, sounds)
-        if audio.rewrap and not audio.rewrap.is_ready
-    }
+    unready = _unready(sounds)
+    waiting = {audio.rewrap: audio for audio in unready.values()}
     tasks = list(batches(waiting.values(), lambda _: 1, max(len(waiting) // jobs, 8)))
     if not tasks:
         return []
+    if can_fork():  # then these workers, and those that write, share one loading of the kernels
+        for rewrap in {type(each): each for each in waiting if each}.values():
+            rewrap.load()
     outcomes: dict[Rewrap | None, Rewrap | str | None] = {}
     work = run_batches(_ready, tasks, jobs, _crashed, processes=can_fork())
     with closing(work):
         for results in work:
             outcomes.update(results)
     problems = []
-    for number, sound in enumerate(sounds):
-        audio = audio_of(sound)
+    for number, audio in unready.items():
+        sound = sounds[number]
         if isinstance(outcome := outcomes.get(audio.rewrap), str):
             audio = undecodable(audio, outcome)
             sounds[number] = with_warning(with_audio(sound, audio), audio.warnings[-1])
@@ -107,6 +116,20 @@ def make_ready(sounds: list[Sound], jobs: int) -> list[Problem]:
         elif outcome:
             sounds[number] = with_audio(sound, audio._replace(rewrap=outcome))
     return problems
+
+
+def _unready(sounds: list[Sound]) -> dict[int, Audio]:
+    """The sounds whose rewrapping has to be prepared, by their numbers."""
+    unready, ready = {}, set[Decodable]()
+    for number, sound in enumerate(sounds):
+        if (description := decodable_of(sound)) in ready:  # an archive's sounds share a few
+            continue
+        audio = audio_of(sound)
+        if audio.rewrap and not audio.rewrap.is_ready:
+            unready[number] = audio
+        else:
+            ready.add(description)
+    return unready
 
 
 def _crashed(audio: Audio) -> dict[Rewrap | None, Rewrap | str | None]:

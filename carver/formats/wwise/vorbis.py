@@ -125,6 +125,11 @@ class Stripped(Rewrap):
 
     is_ready = False
 
+    def load(self) -> None:
+        from carver.decode import ogg_packets
+
+        ogg_packets.load(is_vorbis=True)
+
     def ready(self, audio: Audio) -> Rewrap:
         if self not in _restored:
             _restored[self] = next(iter([*isolated(_restore, self, audio)]))
