@@ -120,11 +120,25 @@ class OutputFolder:
             close_files()
 
     def put(self, temporary: str, output: str) -> None:
-        above = output.rpartition("/")[0]
-        if above not in self._made:
-            os.makedirs(self.path(above), exist_ok=True)
-            self._made.add(above)
+        self._make(output.rpartition("/")[0])
         replace(temporary, self.path(output))
+
+    def put_folder(self, temporary: str, folder: str) -> bool:
+        """False if something is there by now, or if a virus scanner still holds a file in it."""
+        try:
+            self._make(folder.rpartition("/")[0])
+            if os.path.lexists(self.path(folder)):
+                return False
+            os.rename(temporary, self.path(folder))
+        except OSError:
+            return False
+        self._made.add(folder)
+        return True
+
+    def _make(self, folder: str) -> None:
+        if folder not in self._made:
+            os.makedirs(self.path(folder), exist_ok=True)
+            self._made.add(folder)
 
     def write_text(self, output: str, pieces: Iterable[str], is_own: bool = False) -> None:
         """Write the manifest or the page. `is_own` vouches for the file that is there now."""

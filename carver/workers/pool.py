@@ -6,7 +6,7 @@ import os
 import queue
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import Any, TypeVar
 
@@ -26,21 +26,13 @@ def core_count() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def batches(
-    items: Iterable[Task],
-    cost: Callable[[Task], int],
-    most: int,
-    bond: Callable[[Task], Hashable] = lambda _: None,
-) -> Iterator[list[Task]]:
-    """Runs of items that each cost about `most`, so that no task is too small to be worth it.
-
-    Neighbours with the same `bond`, other than None, are never parted.
-    """
+def batches(items: Iterable[Task], cost: Callable[[Task], int], most: int) -> Iterator[list[Task]]:
+    """Runs of items that each cost about `most`, so that no task is too small to be worth it."""
     batch: list[Task] = []
     total = 0
     for item in items:
         price = cost(item)
-        if batch and total + price > most and not (bond(item) and bond(item) == bond(batch[-1])):
+        if batch and total + price > most:
             yield batch
             batch, total = [], 0
         batch.append(item)

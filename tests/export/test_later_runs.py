@@ -28,6 +28,17 @@ def sabotaged(descriptor, data):
     return write(descriptor, data)
 os.write = sabotaged
 """
+CRASH = """
+import os
+from carver.export import writing
+writing._MANY, render = 1, writing.render_subject
+def crashing(subject, action, path):
+    rendered = render(subject, action, path)
+    if subject.name == "02":
+        os._exit(1)
+    return rendered
+writing.render_subject = crashing
+"""
 
 
 def manifest(install):
@@ -182,3 +193,31 @@ def test_an_input_that_is_rewritten_during_its_copy_gives_no_file(install, monke
     render = writing.render_subject
     monkeypatch.setattr(writing, "render_subject", rewriting)
     assert "changed while" in messages(install.extract()) and outputs_in(install.out) == {}
+
+
+def test_a_new_folder_is_put_in_place_whole(install, monkeypatch):
+    moved, replace = [], os.replace
+    monkeypatch.setattr(os, "replace", lambda a, b: moved.append(b) or replace(a, b))
+    monkeypatch.setattr(writing, "_FILE_COST", 1)
+    files = {f"{above}/{n}.apc": APC for above in ("a", "a/b", *"cdefgh") for n in range(3)}
+    install.extract(files, jobs=1)
+    assert sorted(outputs_in(install.out)) == sorted(f"{name[:-4]}.wav" for name in files)
+    assert [os.path.basename(each) for each in moved] == ["manifest.json"]
+    assert install.extract().skipped == len(files)
+
+
+def test_a_folder_that_cannot_be_moved_is_filled_file_by_file(install, monkeypatch):
+    def held(*_):
+        raise PermissionError(13, "a virus scanner has a file in it open")
+
+    monkeypatch.setattr(os, "rename", held)
+    assert install.extract({f"a/{n}.apc": APC for n in range(9)}, jobs=1).ok
+    assert sorted(outputs_in(install.out)) == [f"a/{n}.wav" for n in range(9)]
+
+
+@linux_only
+def test_what_a_crashed_worker_left_is_not_put_in_place(install):
+    install.add({f"a/{n:02}.apc": APC for n in range(40)})
+    run = cli("extract", install.path, "-o", install.out, "--jobs", 2, before=CRASH)
+    assert "crashed" in run.stderr
+    assert sorted(outputs_in(install.out)) == [f"a/{n:02}.wav" for n in range(40) if n != 2]
