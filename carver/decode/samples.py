@@ -116,6 +116,22 @@ class Decoding:
             yield samples
 
 
+def short_and_whole(audio: Audio) -> Samples | None:
+    """All the samples, if one call of a kernel gives them without a fault. Else see `Decoding`."""
+    payload, encoding = audio.payload, audio.encoding
+    if payload is None or not 0 < payload.size <= CHUNK_SIZE // 2 or not audio.frames:
+        return None
+    if audio.looping or audio.layers or audio.rewrap or backends_for(encoding):
+        return None
+    data = payload.read(0, payload.size)
+    decoder = catalog.decoder(encoding, lambda: (data,))
+    try:
+        samples = decoder.decode(data)[: audio.frames]
+    except DecodeError:
+        return None
+    return samples if len(samples) == audio.frames and not decoder.damaged_blocks else None
+
+
 def is_counted(audio: Audio) -> bool:
     return bool(audio.frames) and not audio.encoding.is_uncounted
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from carver import progress
 from carver.codecs.catalog import depth, unit_size
-from carver.decode.samples import Decoding, count_frames, is_counted
+from carver.decode.samples import Decoding, count_frames, is_counted, short_and_whole
 from carver.errors import DecodeError
 from carver.export import headers
 from carver.export.forms import CONVERSIONS, WAV_WIDTHS, Action, Subject
@@ -33,7 +33,25 @@ def render_subject(subject: Subject, action: Action, path: str) -> Rendered:
         content = content_of(subject)
         copy = _Copy(content.stream, content.checksum)
         return _write_file(path, copy), copy.damage
-    return render(_to_write(subject, action), action, path, tags_for(subject, action))
+    audio, tags = _to_write(subject, action), tags_for(subject, action)
+    if action == "wav" and not tags and (rendered := _short_wav(audio, path)):
+        return rendered
+    return render(audio, action, path, tags)
+
+
+def _short_wav(audio: Audio, path: str) -> Rendered | None:
+    """Most sounds are short, whole and without a loop, and take none of `render`'s care."""
+    if audio.checksum is not None or "loop_end" in audio.tags:
+        return None
+    if (samples := short_and_whole(audio)) is None:
+        return None
+    progress.advance(samples.nbytes)
+    header = headers.pcm_wav(audio.encoding, len(samples))
+    return _write_file(path, [header + _little_endian(samples)]), None
+
+
+def _little_endian(samples: Samples) -> memoryview:
+    return samples.astype("<i2", order="C", copy=False).data.cast("B")
 
 
 def _to_write(sound: Sound, action: Action) -> Audio:
@@ -207,7 +225,7 @@ def _wav(audio: Audio, samples: _Salvage, tags: dict[str, str]) -> Iterator[byte
 
     header, trailer = around(expected)
     for piece in samples:
-        raw = piece.astype("<i2", order="C", copy=False).data.cast("B")
+        raw = _little_endian(piece)
         yield header + raw if header else raw  # most sounds take one write
         header = b""
     if samples.frames != expected:

@@ -35,7 +35,7 @@ _TASK = 1 << 24
 _MOST_STRETCH = 4  # a task may grow so many times, so that a folder is not divided
 _MANY = 500  # with fewer files the time goes to kernels and writes, which threads share well
 _MANY_WITHOUT_FORK = 3_000  # a worker that is started has to load the kernels for itself
-_ROUND = 5_000  # a forked worker copies each sound that it touches, so it is then replaced
+_ROUND = 20_000  # a forked worker copies each sound that it touches, so it is then replaced
 _MOST_PROCESSES = 8
 _DISK_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 
