@@ -76,3 +76,12 @@ def test_a_wave_that_two_names_share_is_written_once(install):
 def test_what_is_encrypted_gets_a_notice(install, data):
     result = install.scan({"a": data})
     assert result.ok and "encrypted" in messages(result, "notice")
+
+
+@pytest.mark.parametrize("scheme", [0x10, 0x11])
+def test_data_that_only_begins_like_lz_loads_no_kernel(install, monkeypatch, in_process, scheme):
+    """Its first copy is possible, and its second reaches back too far."""
+    monkeypatch.setattr("carver.codecs.lz_consoles.expand", None)
+    picture = bytes([scheme, 0, 15, 0, 0x60, 1, 0x20, 0, 0x2F, 0xFF]) + noise(300)
+    result = install.scan({"picture": picture})
+    assert (result.sounds, result.problems) == ((), ())

@@ -3,6 +3,8 @@
 oead (github.com/zeldamods/oead) reads Yaz0, and ndspy (github.com/RoadrunnerWMC/ndspy) LZ10.
 """
 
+from typing import Any
+
 from construct import Bytes, Int8ul, Int24ul, Int32ub
 
 from carver.parsing.checks import Unlike
@@ -32,6 +34,7 @@ IMD5 = Layout(
 )
 _NAMES = (".lz", ".lz77", ".lz10", ".lz11")
 _LOOK = 256
+_LONGEST_COPY = 4  # bytes that it is stored in
 
 
 @reader()
@@ -45,26 +48,43 @@ def lz(data: View, context: Context) -> Members:
     if data.size < start + 8:
         raise Unlike("it is too short")
     header, body_at = LZ.read(data, start), start + LZ.size
-    if header.scheme not in (0x10, 0x11) or not _starts_well(
-        data.read(body_at, _LOOK), header.scheme
-    ):
-        raise Unlike("it is not compressed with LZ10 or LZ11")
     is_sure = bool(start) or context.source.extension in _NAMES
+    # Expanding needs a kernel, so a file that nothing else speaks for gets a longer look first.
+    packed, copies = data.read(body_at, _LOOK), 1 if is_sure else _LOOK
+    if header.scheme not in (0x10, 0x11) or not _starts_well(packed, header, copies):
+        raise Unlike("it is not compressed with LZ10 or LZ11")
     if header.scheme == 0x10:
         return open_shell(data, context, "lz10", body_at, header.size, is_sure)
     return open_shell(data, context, "lz11", body_at, header.size, is_sure)
 
 
-def _starts_well(packed: bytes, scheme: int) -> bool:
-    """Whether the first copy stays within the literals before it. Most other files fail this."""
-    flags_at = next((at for at in range(0, len(packed), 9) if packed[at]), None)
-    if flags_at is None:
-        return any(packed)
-    literals = 8 - packed[flags_at].bit_length()
-    command = packed[flags_at + 1 + literals :][:4]
-    if scheme == 0x11 and command and command[0] < 32:
-        command = command[1 + (command[0] >> 4) :]
-    return int.from_bytes(command[:2]) & 0xFFF < flags_at // 9 * 8 + literals
+def _starts_well(packed: bytes, header: Any, copies: int) -> bool:
+    """Whether so many copies each stay within what came before. Most other files fail this."""
+    at = made = flags = bit = 0
+    while at + _LONGEST_COPY <= len(packed) and made < header.size and copies:
+        if not bit:
+            flags, bit, at = packed[at], 128, at + 1
+            continue
+        length, size = 1, 1
+        if flags & bit:
+            length, size, distance = _copy_at(packed, at, header.scheme)
+            if distance > made:
+                return False
+            copies -= 1
+        at, made, bit = at + size, made + length, bit >> 1
+    return any(packed)
+
+
+def _copy_at(packed: bytes, at: int, scheme: int) -> tuple[int, int, int]:
+    """The bytes that a copy makes, those that it takes, and how far back it reaches."""
+    kind = packed[at] >> 4
+    size = 3 + kind if scheme == 0x11 and kind < 2 else 2
+    word = int.from_bytes(packed[at : at + size])
+    if size == 2:
+        length = kind + (3 if scheme == 0x10 else 1)
+    else:
+        length = (word >> 12 & 0xFFFF) + (17 if size == 3 else 273)
+    return length, size, (word & 0xFFF) + 1
 
 
 @reader()
