@@ -11,9 +11,7 @@ from carver.errors import CarverError, DecodeError, ReadError, SignatureError, U
 from carver.model import Problem, Resource, Sound
 from carver.progress import Progress
 from carver.results.returned import (
-    Change,
     Coverage,
-    DiffResult,
     ExtractResult,
     Format,
     ResourceList,
@@ -36,6 +34,7 @@ _LATE = {
     ),
     "carver.api.options": ("ScanOptions",),
     "carver.report.inventory": ("Inventory",),
+    "carver.results.differences": ("Change", "DiffResult"),
 }
 
 if TYPE_CHECKING:
@@ -52,6 +51,7 @@ if TYPE_CHECKING:
     )
     from carver.api.options import ScanOptions
     from carver.report.inventory import Inventory
+    from carver.results.differences import Change, DiffResult
 else:
 
     def __getattr__(name: str) -> object:

@@ -2,14 +2,14 @@
 
 import codecs
 import itertools
-import json
 import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
-_SURROGATE = re.compile("[\ud800-\udfff]")
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+# Most runs never use these two, so they are compiled only when they are needed.
+_SURROGATE = "[\ud800-\udfff]"
+_CONTROL = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 _LONGEST_EXTENSION = 8  # a longer ending is part of the name
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,14 +23,14 @@ def valid_unicode(text: str) -> str:
     """Spell each byte that did not decode as %XX, so that the text can be stored as UTF-8."""
     if text.isascii():
         return text
-    return _SURROGATE.sub(lambda match: f"%{ord(match[0]) & 0xFF:02X}", text)
+    return re.sub(_SURROGATE, lambda match: f"%{ord(match[0]) & 0xFF:02X}", text)
 
 
 def printable(text: str) -> str:
     """Spell out control characters, so that the text cannot steer a terminal."""
     if text.isprintable():
         return text
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], valid_unicode(text))
+    return re.sub(_CONTROL, lambda match: ascii(match[0])[1:-1], valid_unicode(text))
 
 
 def decode_name(raw: bytes, code_page: str) -> tuple[str, bool]:
@@ -127,6 +127,8 @@ def seconds_in(text: str) -> float:
 
 def json_lines(document: Mapping[str, Any], *, ascii_only: bool = False) -> Iterator[str]:
     """A JSON object in pieces, one list item a line, so that a long one is never held whole."""
+    import json
+
     encode = json.JSONEncoder(ensure_ascii=ascii_only, check_circular=False).encode
     opening = "{"
     for key, value in document.items():

@@ -5,7 +5,8 @@ from typing import Unpack
 from carver.api.options import Path, ScanOptions, as_list
 from carver.api.request import FILTERS, Request
 from carver.errors import UsageError
-from carver.results.returned import Circumstances, DiffResult, circumstances_of
+from carver.results.differences import DiffResult
+from carver.results.returned import Circumstances, circumstances_of
 
 
 def diff(old: Path, new: Path, **options: Unpack[ScanOptions]) -> DiffResult:

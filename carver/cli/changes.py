@@ -6,7 +6,7 @@ from typing import Any
 
 from carver.cli.columns import table
 from carver.results.changes import relative_source
-from carver.results.returned import DiffResult, roots_of
+from carver.results.differences import DiffResult, roots_of
 from carver.text import clock, split_extension
 
 

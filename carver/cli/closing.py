@@ -1,13 +1,15 @@
 """What a command says on stderr when it is done."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 from carver.cli import terminal
 from carver.model import like_problems, place_of_problem
 from carver.problems import FormWarning
 from carver.results.returned import (
-    DiffResult,
     ExtractResult,
     ResourceList,
     ScanResult,
@@ -16,6 +18,9 @@ from carver.results.returned import (
 )
 from carver.results.unexplained import is_large
 from carver.text import byte_size, counted, total_length
+
+if TYPE_CHECKING:
+    from carver.results.differences import DiffResult
 
 Result = ScanResult | ResourceList
 

@@ -1,7 +1,6 @@
 """What every command does around its work: the progress bar, its output and the exit code."""
 
 import io
-import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,6 +31,8 @@ def write_json(
     if style == "json":
         terminal.write(json_lines(document(key, entries, result), ascii_only=True))
     else:
+        import json
+
         terminal.write_lines(map(json.dumps, entries))
 
 

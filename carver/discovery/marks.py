@@ -49,6 +49,7 @@ class Marks:
 
     def __init__(self, data: View, kinds: tuple[Mark, ...], is_fast: bool) -> None:
         self.kinds = kinds
+        self.are_worth_noting = data.size <= LARGE
         self._data = data
         self._is_fast = is_fast
         self._noted: list[_Noted] = []

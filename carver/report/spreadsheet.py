@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from carver.model import Resource, Sound
-from carver.results.returned import Change
+from carver.results.differences import Change
 from carver.text import printable
 
 _TAGS = ("label", "subtitle", "location")

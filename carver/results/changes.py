@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from carver.errors import UsageError, cause
 from carver.model import SCHEMA, Problem
-from carver.results.returned import Change
+from carver.results.differences import Change
 from carver.text import decode_document
 
 Entry = dict[str, Any]  # a sound, as the JSON has it

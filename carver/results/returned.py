@@ -46,16 +46,15 @@ class Circumstances(NamedTuple):
     untimed: int = 0  # sounds that only a duration filter dropped, because their length is unknown
     hashed_paths: tuple[str, ...] = ()  # what was scanned, if the sounds have hashes
 
+    def allow(self, problems: Sequence[Problem]) -> bool:
+        """Whether a result with these problems counts as ok."""
+        if self.is_strict:
+            return not problems and not self.large_unexplained
+        return all(problem.severity != "error" for problem in problems)
+
 
 def circumstances_of(result: ScanResult | ResourceList) -> Circumstances:
     return result._circumstances
-
-
-def _is_ok(result: ScanResult | ResourceList | DiffResult) -> bool:
-    circumstances = result._circumstances
-    if circumstances.is_strict:
-        return not result.problems and not circumstances.large_unexplained
-    return all(problem.severity != "error" for problem in result.problems)
 
 
 _NO_COVERAGE, _USUAL = Coverage(), Circumstances()
@@ -84,7 +83,7 @@ class ScanResult:
     @property
     def ok(self) -> bool:
         """Whether there was no error. With `strict`, also no notice and little unexplained."""
-        return _is_ok(self)
+        return self._circumstances.allow(self.problems)
 
     @property
     def duration(self) -> float:
@@ -139,7 +138,7 @@ class ResourceList:
     @property
     def ok(self) -> bool:
         """Whether there was no error. With `strict`, also no notice and little unexplained."""
-        return _is_ok(self)
+        return self._circumstances.allow(self.problems)
 
     def to_json(self) -> dict[str, Any]:
         return document("resources", [each.to_json() for each in self.resources], self)
@@ -162,41 +161,3 @@ def _with_outputs(found: dict[str, Any], key: str, outputs: Iterable[str | None]
     for entry, output in zip(found[key], outputs, strict=True):
         entry["output"] = output
     return found
-
-
-class Change(NamedTuple):
-    """One difference between two installs. `old` and `new` are sounds as the JSON has them."""
-
-    change: str  # added, removed, changed, or moved for the same audio at another place
-    old: Mapping[str, Any] | None
-    new: Mapping[str, Any] | None
-
-    def to_json(self) -> dict[str, Any]:
-        return self._asdict()
-
-
-@dataclass(frozen=True)
-class DiffResult:
-    """What `diff` found, and all that was wrong with either install."""
-
-    changes: tuple[Change, ...]
-    problems: tuple[Problem, ...]
-    _roots: tuple[Sequence[str], Sequence[str]] = field(kw_only=True, repr=False, compare=False)
-    _circumstances: Circumstances = field(default=_USUAL, kw_only=True, repr=False, compare=False)
-
-    @property
-    def ok(self) -> bool:
-        """Whether there was no error. With `strict`, also no notice and little unexplained."""
-        return _is_ok(self)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "schema": SCHEMA,
-            "changes": [each.to_json() for each in self.changes],
-            "problems": [each.to_json() for each in self.problems],
-        }
-
-
-def roots_of(result: DiffResult) -> tuple[Sequence[str], Sequence[str]]:
-    """The paths of the old install and of the new one."""
-    return result._roots

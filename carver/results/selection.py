@@ -13,8 +13,8 @@ from carver.signatures.registry import Registry
 
 _MATCHED_TAGS = ("label", "subtitle", "location", "dialog")
 _UNSEARCHED = ("content", "spoken_language")  # or "speech" would find every line
-_TERM = re.compile(r'["“„]([^"“”„]+)["”“]|([^\s"“”„]+)')  # a phrase in quotes, or a word
-_ACCENTS = re.compile("[\u0300-\u036f]")
+_TERM = r'["“„]([^"“”„]+)["”“]|([^\s"“”„]+)'  # a phrase in quotes, or a word
+_ACCENTS = "[\u0300-\u036f]"
 
 
 class Filters(NamedTuple):
@@ -34,7 +34,8 @@ class Selection:
         self._formats = _formats(registry, _listed(filters.only)) if filters.only else set()
         self._globs = [_compile(glob) for glob in filters.match]
         self._excluded = [_compile(glob) for glob in filters.exclude]
-        self._words = [quoted or word for quoted, word in _TERM.findall(" ".join(filters.search))]
+        terms = re.findall(_TERM, " ".join(filters.search)) if filters.search else []
+        self._words = [quoted or word for quoted, word in terms]
         self._kinds = _listed(filters.kinds)
         if unknown := sorted(self._kinds - set(KINDS)):
             raise UsageError(f"{unknown[0]!r} is no kind; use one of {', '.join(KINDS)}")
@@ -119,7 +120,7 @@ def _texts(found: Sound | Resource) -> list[str]:
 def _searchable(text: str) -> str:
     """Lower case and without accents, as the page's search box has it."""
     return (
-        text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+        text if text.isascii() else re.sub(_ACCENTS, "", unicodedata.normalize("NFD", text))
     ).lower()
 
 

@@ -10,8 +10,8 @@ from carver.scanner.coverage import LARGE, Unexplained
 from carver.text import valid_unicode
 
 _MOST_ROWS = 100
-_SOUND_WORDS = re.compile(r"sound|sfx|snd|music|voice|speech|audio|sample|vox|bgm|dialog|wav", re.I)
-_OTHER_WORDS = re.compile(r"textur|sprite|gfx|image|model|mesh|shader|font|locale|lang|icon", re.I)
+_SOUND_WORDS = r"(?i)sound|sfx|snd|music|voice|speech|audio|sample|vox|bgm|dialog|wav"
+_OTHER_WORDS = r"(?i)textur|sprite|gfx|image|model|mesh|shader|font|locale|lang|icon"
 _LIKELIHOODS = ("high", "medium", "low", "none")
 _ADVICE = {
     "raw": "sound without a header; use --deep",
@@ -49,10 +49,10 @@ def _likelihood(each: Unexplained) -> str:
         return "high"
     if _hint(each) == "padding":
         return "none"
-    if _SOUND_WORDS.search(name):
+    if re.search(_SOUND_WORDS, name):
         return "high" if each.size >= LARGE // 16 else "medium"
     # Tables and meshes are far more regular than any sound is.
-    if each.size < LARGE or each.entropy < 3.5 or _OTHER_WORDS.search(name):
+    if each.size < LARGE or each.entropy < 3.5 or re.search(_OTHER_WORDS, name):
         return "low"
     return "medium"
 

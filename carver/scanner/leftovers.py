@@ -8,7 +8,6 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Protocol
 
-from carver.discovery.marks import LARGE, Marks
 from carver.errors import ReadError
 from carver.parsing.context import Options
 from carver.parsing.results import Members
@@ -23,6 +22,7 @@ from carver.sources.source import Source
 from carver.sources.view import uncovered
 
 if TYPE_CHECKING:
+    from carver.discovery.marks import Marks
     from carver.scanner.raw_sound import RawSound
     from carver.scanner.unknown import UnknownData
 
@@ -101,7 +101,7 @@ class Leftovers:
         self, scanner: Recording, source: Source, ranges: Ranges, first: Hit | None, shut: set[str]
     ) -> tuple[Iterable[Found], Hit | None]:
         marks = self._unknown.marks_in(source)
-        noted = marks if source.data.size <= LARGE else None
+        noted = marks if marks.are_worth_noting else None
         search = scanner.search(source, ranges, first, shut, noted)
         found = list(islice(search, _MOST_HELD))
         if len(found) == _MOST_HELD:

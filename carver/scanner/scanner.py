@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from carver import progress
-from carver.discovery.marks import Marks
 from carver.parsing import expansion
 from carver.parsing.archive import Archive
 from carver.parsing.audio import Audio
@@ -34,6 +34,9 @@ from carver.signatures.registry import HEAD, Registry, Signature
 from carver.sources.source import Source
 from carver.sources.view import uncovered
 from carver.text import counted, split_extension
+
+if TYPE_CHECKING:
+    from carver.discovery.marks import Marks
 
 
 class Scanner:

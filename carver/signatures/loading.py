@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
-import json
+import marshal
 import os
 from collections.abc import Iterable
 from contextlib import suppress
@@ -64,33 +64,27 @@ def _built_in() -> Registry:
     # Loading YAML and checking a hundred entries would be a fifth of a small scan.
     digest = hashlib.sha256(raw + _reading_code()).hexdigest()[:24]
     if kept := cache.fetch("signatures", digest):
-        with suppress(ValueError, TypeError):
-            return Registry([_from_plain(each) for each in json.loads(kept)], digest)
+        with suppress(ValueError, TypeError, EOFError):
+            return Registry([_from_plain(each) for each in marshal.loads(kept)], digest)
     from carver.signatures.entries import read_signatures
 
     signatures = read_signatures(raw, path)
-    cache.keep("signatures", digest, json.dumps([_as_plain(each) for each in signatures]).encode())
+    cache.keep("signatures", digest, marshal.dumps([_as_plain(each) for each in signatures]))
     return Registry(signatures, digest)
 
 
 def _as_plain(signature: Signature) -> list[Any]:
-    parser = signature.parser
-    patterns = [
-        (magic.decode(), size, offset, guard.decode(), where)
-        for magic, size, offset, guard, where in signature.patterns
-    ]
-    text = [parser.text] if isinstance(parser, Notice) else parser
-    return [text, patterns, *signature._replace(parser="", patterns=())]
+    values: list[Any] = list(signature)
+    values[_PATTERNS] = [tuple(each) for each in signature.patterns]
+    if isinstance(signature.parser, Notice):
+        values[_PARSER] = [signature.parser.text]
+    return values
 
 
-def _from_plain(plain: list[Any]) -> Signature:
-    text, patterns, *fields = plain
-    values: list[Any] = [tuple(each) if type(each) is list else each for each in fields]
-    values[_PARSER] = Notice(*text) if isinstance(text, list) else text
-    values[_PATTERNS] = tuple(
-        Pattern(magic.encode(), size, offset, guard.encode(), where)
-        for magic, size, offset, guard, where in patterns
-    )
+def _from_plain(values: list[Any]) -> Signature:
+    values[_PATTERNS] = tuple(map(Pattern._make, values[_PATTERNS]))
+    if isinstance(values[_PARSER], list):
+        values[_PARSER] = Notice(*values[_PARSER])
     return Signature._make(values)
 
 

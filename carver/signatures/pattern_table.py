@@ -7,7 +7,7 @@ from operator import contains, itemgetter
 from typing import NamedTuple
 
 GUARD_REACH = 320  # bytes after the magic that `followed_by` can see
-_SINGLE_BYTE = re.compile(rb"\[(?:\\x\w\w|[\w^-])+\]|\\x\w\w|[\w.]")
+_SINGLE_BYTE = rb"\[(?:\\x\w\w|[\w^-])+\]|\\x\w\w|[\w.]"
 
 
 class Pattern(NamedTuple):
@@ -24,7 +24,7 @@ class Pattern(NamedTuple):
     @property
     def guarded_size(self) -> int:
         """Of the magic and its guard together; 0 unless the guard is a row of single bytes."""
-        singles = _SINGLE_BYTE.findall(self.guard)
+        singles = re.findall(_SINGLE_BYTE, self.guard)
         return self.size + len(singles) if b"".join(singles) == self.guard else 0
 
     @property
