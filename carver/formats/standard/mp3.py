@@ -4,6 +4,7 @@ Many games use it for music and speech. The tests compare it with FFmpeg.
 """
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from construct import Bytes, Int16ub, Int24ub, Int32ub
@@ -16,8 +17,8 @@ from carver.parsing.context import Context
 from carver.parsing.layout import Layout
 from carver.parsing.reader import reader
 from carver.parsing.results import Index, Indexed, Members, content
-from carver.sources.scattered import join
-from carver.sources.view import View
+from carver.sources.scattered import chain, join
+from carver.sources.view import Memory, View
 from carver.text import counted
 
 FRAME = Layout("MP3 frame", "header" / Bytes(4) * "sync, version, layer, bit rate, rate and mode")
@@ -303,5 +304,12 @@ def _decodable(data: View, stream: _Stream) -> tuple[View, int]:
     if delay + max(padding, mpeg.DECODER_DELAY) >= total:
         padding = 0
         delay = delay if delay + mpeg.DECODER_DELAY < total else 0
-    prefix = mpeg.info_frame(data.read(stream.start, 4), count, delay, padding)
-    return join(data, stream.ranges, prefix), total - delay - max(padding, mpeg.DECODER_DELAY)
+    prefix = _info_frame(data.read(stream.start, 4), count, delay, padding)
+    payload = chain(prefix, join(data, stream.ranges))
+    return payload, total - delay - max(padding, mpeg.DECODER_DELAY)
+
+
+@lru_cache(maxsize=1024)
+def _info_frame(header: bytes, count: int, delay: int, padding: int) -> View:
+    """Short lines of speech often have the same length, and then their rows share one."""
+    return Memory(mpeg.info_frame(header, count, delay, padding)).view()
