@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from carver.discovery.marks import LARGE, LONGEST_MARK, Mark, Marks
 from carver.discovery.sampling import Range, size_of, spread
@@ -46,38 +47,45 @@ class BareFrames:
 
     def some_start(self, source: Source, gaps: Sequence[Range], marks: Marks) -> int | None:
         """A place from which real frames follow. `marks` has this object's kinds as its last."""
-        places = self._sampled(source, gaps)
         if self.kinds and size_of(gaps) <= LARGE:
-            places = self._marked(source, gaps, marks)
-        probes = 0
-        for offset, signature in places:
-            goes_on = signature.reader.goes_on
-            if goes_on and not goes_on(source.data.read(offset, _QUICK_REACH), 0):
-                continue
+            places, is_all = self._marked(source, gaps, marks)
+            start = self._first_real(source, places)
+            if start is not None or is_all:
+                return start
+        return self._first_real(source, self._sampled(source, gaps))
+
+    def _first_real(self, source: Source, places: Iterable[Place]) -> int | None:
+        for offset, signature in islice(places, _MOST_PROBES):
             limit = min(offset + _REACH, source.data.size)
             hit = probe(signature, source, self._options, offset, limit)
             if isinstance(hit, Hit) and hit.end - hit.offset >= SURE_SIZE:
                 return offset
-            if (probes := probes + 1) == _MOST_PROBES:
-                break
         return None
 
-    def _marked(self, source: Source, gaps: Sequence[Range], marks: Marks) -> Iterator[Place]:
-        """Every place, unless there are too many. Then the samples follow the first of them."""
+    def _marked(
+        self, source: Source, gaps: Sequence[Range], marks: Marks
+    ) -> tuple[list[Place], bool]:
+        """The places that pass their reader's quick look, and whether all have been looked at."""
         numbers = range(len(marks.kinds) - len(self.kinds), len(marks.kinds))
         signatures = {n: each for n, (each, _) in zip(numbers, self._patterns, strict=True)}
         quick_looks = {n: each.reader.goes_on for n, each in signatures.items()}
-        budget = 32 + size_of(gaps) // _BYTES_A_MARK
+        budget, passed = 32 + size_of(gaps) // _BYTES_A_MARK, list[Place]()
         for first, last in gaps:
             for window, origin, places in marks.pieces(first, last, numbers):
                 for at, number in places[:budget]:
-                    goes_on = quick_looks[number]
-                    if not goes_on or goes_on(window, at):
-                        yield origin + at, signatures[number]
+                    look, offset = quick_looks[number], origin + at
+                    # A window may end too soon to tell, and the result must not depend on that.
+                    if look and not (
+                        look(window, at) and look(source.data.read(offset, _QUICK_REACH), 0)
+                    ):
+                        continue
+                    passed.append((offset, signatures[number]))
+                    if len(passed) == _MOST_PROBES:
+                        return passed, False
                 budget -= len(places)
                 if budget < 0:
-                    yield from self._sampled(source, gaps)
-                    return
+                    return passed, False
+        return passed, True
 
     def _sampled(self, source: Source, gaps: Sequence[Range]) -> Iterator[Place]:
         count = min(max(size_of(gaps) // _BYTES_A_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
