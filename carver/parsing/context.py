@@ -1,5 +1,6 @@
 """What a parser is told besides the bytes."""
 
+from collections.abc import Mapping
 from enum import Enum
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ class Options(NamedTuple):
     vgmstream: Program | None = None
     seven_zip: Program | None = None
     keys: tuple[Key, ...] = ()
+    folder_steps: Mapping[str, int] = {}  # the scanner's own; see `like_files.folder_steps`
 
 
 class Placement(Enum):

@@ -6,11 +6,10 @@ from typing import Any
 
 from carver.results.records import Survey
 from carver.results.returned import Coverage
-from carver.scanner.coverage import LARGE, Unexplained
+from carver.scanner.coverage import LARGE, SOUND_WORDS, Unexplained
 from carver.text import valid_unicode
 
 _MOST_ROWS = 100
-_SOUND_WORDS = r"(?i)sound|sfx|snd|music|voice|speech|audio|sample|vox|bgm|dialog|wav"
 _OTHER_WORDS = r"(?i)textur|sprite|gfx|image|model|mesh|shader|font|locale|lang|icon"
 _LIKELIHOODS = ("high", "medium", "low", "none")
 _ADVICE = {
@@ -49,7 +48,7 @@ def _likelihood(each: Unexplained) -> str:
         return "high"
     if _hint(each) == "padding":
         return "none"
-    if re.search(_SOUND_WORDS, name):
+    if re.search(SOUND_WORDS, name):
         return "high" if each.size >= LARGE // 16 else "medium"
     # Tables and meshes are far more regular than any sound is.
     if each.size < LARGE or each.entropy < 3.5 or re.search(_OTHER_WORDS, name):

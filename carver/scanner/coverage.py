@@ -10,6 +10,7 @@ from carver.sources.source import Source
 from carver.sources.view import View
 
 LARGE = 1 << 20  # a smaller member is explained well enough by its name in a table
+SOUND_WORDS = r"(?i)sound|sfx|snd|music|voice|speech|audio|sample|vox|bgm|dialog|wav"
 _TEXT_CHECKED = 1 << 16
 
 

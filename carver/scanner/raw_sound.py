@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -13,6 +12,7 @@ from carver.discovery.sampling import Range, size_of, spread
 from carver.model import Encoding
 from carver.parsing.audio import Audio, headerless
 from carver.parsing.context import Options
+from carver.scanner.like_files import files_like, is_sampled
 from carver.scanner.naming import NAME_INFERRED
 from carver.scanner.probing import Hit, probe
 from carver.signatures.registry import Registry
@@ -25,11 +25,7 @@ if TYPE_CHECKING:
 
 FORMAT = "pcm"
 _USUAL_RATE = 22050
-_SMALLEST_SAMPLED = 6 << 10
 _SWEPT = 1 << 20
-_ALWAYS_SAMPLED = 4 << 20
-# Of smaller files with one extension in one folder: up to so many are all sampled, or else some.
-_FEW_ALIKE, _SAMPLED_ALIKE = 12, 4
 _VOTERS = 16
 _GUESS = "Headerless PCM: that this is sound, and its coding, are a guess from the bytes."
 _RATE_GUESS = "Nothing stores its rate, so 22,050 Hz is a guess that --raw-rate changes."
@@ -46,11 +42,7 @@ class RawSound:
     def is_likely(self, source: Source, gaps: Sequence[Range]) -> bool:
         """Whether `--deep` would find sound here. Of many like files, only some are sampled."""
         size = size_of(gaps)
-        if size < _SMALLEST_SAMPLED:
-            return False
-        alike = _files_like(source)
-        step = -(-len(alike) // _SAMPLED_ALIKE) if len(alike) > _FEW_ALIKE else 1
-        if size < _ALWAYS_SAMPLED and bisect_left(alike, source.name) % step:
+        if not is_sampled(source, size, self._options.folder_steps):
             return False
         samples = pcm_screen.promising_samples(source.data, gaps)
         if size_of(samples) >= (needed := min(pcm_screen.SAMPLE, size / 2)):
@@ -163,22 +155,11 @@ class RawSound:
         return Hit(self._registry.by_id[FORMAT], start, audio, is_followed=True)
 
 
-def _files_like(source: Source) -> list[str]:
-    """The sorted names of the files in its folder that have its extension."""
-    folder, extension = source.folder, source.extension
-
-    def look() -> list[str]:
-        names = folder.names_ending((extension,))
-        return [each for each in names if split_extension(each)[1] == extension]
-
-    return folder.remember(("alike", extension), look)
-
-
 def _coding_of_alike(source: Source) -> Coding | None:
     """The coding that most files with this extension in this folder have, if most are sound."""
     from carver.discovery import pcm
 
-    folder, names = source.folder, _files_like(source)
+    folder, names = source.folder, files_like(source)
     if len(names) < 3:
         return None
     voters = filter(None, map(folder.find, names[:: max(len(names) // _VOTERS, 1)]))

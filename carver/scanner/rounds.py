@@ -19,6 +19,7 @@ from carver.problems import NEEDS, Code, Message, code_of, member_of
 from carver.scanner.coverage import Unexplained
 from carver.scanner.findings import Findings, Found
 from carver.scanner.labels import join_labels
+from carver.scanner.like_files import folder_steps
 from carver.scanner.members import MEMBER_COST
 from carver.scanner.neighbours import Claims
 from carver.scanner.rows import Batch
@@ -54,6 +55,7 @@ def scan_files(
     on_batch: OnBatch = None,
 ) -> Scan:
     """`on_batch` is told of rows as they are found, in any order and before they have labels."""
+    options = options._replace(folder_steps=folder_steps(files))
     with progress.stage("Scanning", sum(file.size for file in files)):
         rounds = _Rounds(files, registry, options, jobs, on_batch)
         if rounds.cost > _TASK or may_die():

@@ -10,6 +10,12 @@ import pytest
 
 import carver
 from carver.discovery import compressed_streams, pcm_screen
+from carver.discovery.marks import Marks
+from carver.parsing.context import Options
+from carver.scanner.bare_frames import BareFrames
+from carver.scanner.matcher import Matcher
+from carver.scanner.search import Search
+from carver.signatures.loading import load_registry
 from carver.sources.view import Memory
 from tests.builders import archives, sounds
 from tests.builders.payloads import noise, speech
@@ -119,3 +125,54 @@ def test_an_impossible_raw_rate_is_refused(install):
 def test_the_quick_look_for_pcm_takes_a_tiny_gap(size):
     data = Memory(noise(9000)).view()
     assert pcm_screen.promising_samples(data, [(0, size), (100, 9000)]) == []
+
+
+def test_of_very_many_like_folders_some_are_sampled_and_all_that_suggest_sound(install):
+    clip = speech(9000, 1, "pcm_s16le")
+    files = {f"{kind}{n}/a.xyz": clip for kind in ("level", "voice") for n in range(60)}
+    results = [install.scan(files, jobs=jobs) for jobs in (1, 2)]
+    assert results[0].problems == results[1].problems
+    hinted = [problem.source for problem in results[0].problems]
+    assert sum("voice" in each for each in hinted) == 60
+    assert 5 < sum("level" in each for each in hinted) < 25
+
+
+@pytest.mark.parametrize("offset", range(40_000, 900_000, 170_001))
+def test_one_short_bare_clip_is_found_wherever_it_lies(install, offset):
+    mp3 = sounds.by_libsndfile("MP3", "MPEG_LAYER_III", 24_000)
+    [sound] = install.sounds(
+        {"blob": b"\0" + noise(offset - 1) + mp3 + noise(1_000_000 - offset, 1)}
+    )
+    assert (sound.offset, sound.frames) == (offset, 24_000)
+
+
+def test_a_bare_clip_is_found_after_more_false_frames_than_are_looked_at(install):
+    mp3 = sounds.by_libsndfile("MP3", "MPEG_LAYER_III", 240_000)
+    [sound] = install.sounds(
+        {"blob": noise(4000) + b"\xff\xfb\x90\1\2" * 400 + noise(400_000, 1) + mp3}
+    )
+    assert (sound.offset, sound.frames) == (406_000, 240_000)
+
+
+def test_noted_marks_are_those_that_a_search_finds(in_process):
+    """With hyperscan and without, and also where they overlap or cross the edge of a window."""
+    registry = load_registry()
+    kinds = (*compressed_streams.STREAM_MARKS, *BareFrames(registry, Options()).kinds)
+    raw = bytearray(noise(600_000))
+    for at in (0, 99_999, (1 << 18) - 1, 599_990):
+        raw[at : at + 8] = b"\x78\x9c\xff\xfb\xe2\x78\x01\xff"
+    data = Memory(bytes(raw)).view()
+    noted, fast, slow = (Marks(data, kinds, is_fast) for is_fast in (True, True, False))
+    list(
+        Search(Matcher(registry, ("anywhere",)), data, 0, data.size, data.size, noted).matches(1, 0)
+    )
+    for first, last in ((0, data.size), (100_000, 599_993), (50, 100_000)):
+        found = [
+            [
+                (piece.origin + at, number)
+                for piece in marks.pieces(first, last, range(len(kinds)))
+                for at, number in piece.places
+            ]
+            for marks in (noted, fast, slow)
+        ]
+        assert found[0] == found[1] == found[2] != []

@@ -14,6 +14,7 @@ import pytest
 import carver
 from carver.discovery import headers, tables
 from carver.discovery.anchors import Anchor
+from carver.scanner import unknown
 from carver.signatures.loading import load_registry
 from carver.sources.view import Memory, uncovered
 from tests.builders import archives, sounds
@@ -165,3 +166,31 @@ def _tar():
 )
 def test_a_name_just_before_each_sound(install, make):
     assert [f"{sound.name}.wav" for sound in install.sounds({"a.dat": make()})] == list(WAVS)
+
+
+@pytest.mark.parametrize("listed", [120, 60])
+def test_a_few_bare_clips_lead_to_the_table_of_all(install, monkeypatch, in_process, listed):
+    """If the table leaves much out, every clip is searched for after all."""
+    clips = [sounds.by_libsndfile("MP3", "MPEG_LAYER_III", 9000 + 1152 * n) for n in range(12)]
+    members = {f"line{n}.mp3": clips[n * 5 % 12] for n in range(listed)}
+    rest = b"".join(clips[n % 12] for n in range(121 - listed))
+    install.add({"a.dat": b"".join(table_and_body(members)) + bytes(5000) + rest})
+    usual = install.sounds()
+    monkeypatch.setattr(unknown, "_TRIAL", len(b"".join(clips)) * 2)
+    monkeypatch.setattr(unknown, "_FEWEST_IN_TRIAL", 16)
+    trials, trial = [], unknown.UnknownData._by_trial
+    monkeypatch.setattr(
+        unknown.UnknownData, "_by_trial", lambda *a: trials.append(trial(*a)) or trials[-1]
+    )
+    assert install.sounds() == usual and len(usual) == 121
+    assert [bool(each) for each in trials] == [listed == 120]
+    assert [sound.member for sound in usual if sound.member] == list(members) * (listed == 120)
+
+
+def test_workers_share_an_inferred_archive_with_the_same_result(install):
+    members = {f"step{n}.wav": sounds.wav(noise(200 + 8 * n, n)) for n in range(400)}
+    members["step7.wav"] = members["step7.wav"][:20] + bytes(300)  # which is no damage here
+    install.add({"a.dat": b"".join(table_and_body(members)), "pad": bytes(40 << 20)})
+    one, two = (install.scan(jobs=jobs) for jobs in (1, 2))
+    assert (one.sounds, one.problems) == (two.sounds, two.problems)
+    assert one.ok and len(one.sounds) == 399
