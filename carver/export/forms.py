@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Literal, NamedTuple, TypeAlias
 
-from carver.codecs.catalog import depth
+from carver.codecs.catalog import CODECS, depth
 from carver.decode.samples import why_undecodable
 from carver.errors import CarverError, ReadError
 from carver.model import (
@@ -122,7 +122,8 @@ def _unready(sounds: list[Sound]) -> dict[int, Audio]:
     """The sounds whose rewrapping has to be prepared, by their numbers."""
     unready, ready = {}, set[Decodable]()
     for number, sound in enumerate(sounds):
-        if (description := decodable_of(sound)) in ready:  # an archive's sounds share a few
+        # What a kernel decodes is never rewrapped, and an archive's sounds share few descriptions.
+        if sound.codec in CODECS or (description := decodable_of(sound)) in ready:
             continue
         audio = audio_of(sound)
         if audio.rewrap and not audio.rewrap.is_ready:

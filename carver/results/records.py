@@ -14,6 +14,7 @@ from carver.model import (
     Sound,
     content_of,
     decodable_of,
+    described_anew,
     revised,
     sounds_from_columns,
 )
@@ -99,7 +100,7 @@ def audio_of(sound: Sound) -> Audio:
 
 
 def with_audio(sound: Sound, audio: Audio) -> Sound:
-    return revised(sound, _audio=_Unpacked(audio))
+    return described_anew(sound, _Unpacked(audio))
 
 
 def with_warning(sound: Sound, warning: str) -> Sound:
