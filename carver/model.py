@@ -270,6 +270,15 @@ def title_of(found: Sound | Resource) -> str:
     return found.member or found.name or f"the {found.format} sound {found._stem}"
 
 
+def tagged(sound: Sound, tags: Tags) -> Sound:
+    return revised(sound, tags={**sound.tags, **tags})
+
+
+def described_anew(sound: Sound, description: Decodable) -> Sound:
+    """As `revised`, in a third of the time, which counts where it is done to every sound."""
+    return Sound(*_public_fields(sound), description, *_later_fields(sound))  # type: ignore[call-arg]
+
+
 def revised(sound: Sound, **changes: Any) -> Sound:
     return replace(sound, **changes)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from carver import progress
 from carver.errors import CarverError
-from carver.model import Sound, Tags, revised
+from carver.model import Sound, Tags, tagged
 from carver.workers.process import Worker, WorkerDiedError
 
 Hear = Callable[[list[Sound]], Iterator[list[Tags] | str]]  # gives their tags, or why it cannot
@@ -79,6 +79,6 @@ class Hearing:
 
     def _record(self, number: int, tags: Tags) -> None:
         sound = self._sounds[number]
-        self._sounds[number] = revised(sound, tags={**sound.tags, **tags})
+        self._sounds[number] = tagged(sound, tags)
         self._done.add(number)
         self._heard.append((number, tags))

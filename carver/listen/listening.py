@@ -13,7 +13,7 @@ from carver.errors import CarverError
 from carver.listen import models
 from carver.listen.content import content_of_sound
 from carver.listen.kept_transcripts import KeptTranscripts, Transcript
-from carver.model import Sound, place_of, revised
+from carver.model import Sound, place_of, tagged
 from carver.parsing.audio import Audio
 from carver.results.annotations import Annotator, annotate, content_identities, place_identities
 from carver.results.records import audio_of
@@ -44,7 +44,9 @@ def with_content(
     annotator = Annotator("Listening", _measure, decodes=True, runs_a_model=True)
     measured = annotate(sounds, annotator, jobs, identities, uses_cache)
     kinds = map(content_of_sound, sounds, measured)
-    return [_tagged(s, content=kind) if kind else s for s, kind in zip(sounds, kinds, strict=True)]
+    return [
+        tagged(s, {"content": kind}) if kind else s for s, kind in zip(sounds, kinds, strict=True)
+    ]
 
 
 def _measure(audio: Audio) -> str:
@@ -68,16 +70,12 @@ def with_transcripts(
         for heard in _hear_all(waiting, how):
             kept.keep(heard)
             known.update(heard)
-    tagged = []
+    results = []
     for sound, key in zip(sounds, identities, strict=True):
-        if key and key in known and known[key].words:
-            sound = _tagged(sound, transcript=known[key].words, spoken_language=known[key].language)
-        tagged.append(sound)
-    return tagged
-
-
-def _tagged(sound: Sound, **tags: str) -> Sound:
-    return revised(sound, tags={**sound.tags, **tags})
+        if key and (said := known.get(key)) and said.words:
+            sound = tagged(sound, {"transcript": said.words, "spoken_language": said.language})
+        results.append(sound)
+    return results
 
 
 def _cost(waiting: _Waiting) -> int:
