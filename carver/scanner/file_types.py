@@ -8,8 +8,8 @@ class _LooksFurtherError(Exception):
     """A test wants to see more than it was shown."""
 
 
-class _FirstByte:
-    """Stands for a long file of which only the first byte is known."""
+class _Start:
+    """Stands for a file, or the start of one, of which only the first byte is known."""
 
     def __init__(self, byte: int) -> None:
         self._byte = byte
@@ -17,10 +17,20 @@ class _FirstByte:
     def __len__(self) -> int:
         return 1 << 20
 
-    def __getitem__(self, place: object) -> int:
-        if place != 0:
-            raise _LooksFurtherError
-        return self._byte
+    def __getitem__(self, place: object) -> "int | _Start":
+        if place == 0:
+            return self._byte
+        if isinstance(place, slice) and not place.start and place.stop:
+            return self
+        raise _LooksFurtherError
+
+    def __eq__(self, other: object) -> bool:
+        return self.startswith(other)
+
+    def startswith(self, other: object) -> bool:
+        if isinstance(other, bytes | bytearray) and other and other[0] != self._byte:
+            return False
+        raise _LooksFurtherError
 
 
 def first_match(head: bytes) -> Any:
@@ -44,6 +54,6 @@ def _types_for(first_byte: int) -> list[Any]:
 
 def _may_begin_with(file_type: Any, byte: int) -> bool:
     try:
-        return bool(file_type.match(_FirstByte(byte)))
+        return bool(file_type.match(_Start(byte)))
     except Exception:  # it looks further, or does something that only real bytes allow
         return True

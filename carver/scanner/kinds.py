@@ -63,7 +63,7 @@ def by_content(head: bytes) -> Told:
         return "other", "pdf"
     if head.startswith(b"!<arch>\n/"):  # a static library, which begins with its symbols
         return "program", "ar"
-    if head and not _count_controls(head) and _is_text(head):
+    if head and 0 not in head and not _count_controls(head) and _is_text(head):
         return "text", "txt"
     if head.startswith(_TEXT_MARKS) and not _count_controls(head[2:].replace(b"\0", b"")):
         return "text", "txt"

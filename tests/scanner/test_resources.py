@@ -80,3 +80,25 @@ def test_wma_and_aac_are_copied_by_default_and_decoded_for_to(install, name, con
     result = install.extract(to="wav")
     assert (result.problems, result.outputs) == ((), ("a.wav",))
     assert result.sounds[0].decode().std() == pytest.approx(11300, rel=0.15)
+
+
+def test_the_first_byte_rules_out_no_type_that_fits():
+    from filetype.types import DOCUMENT, TYPES
+
+    from carver.scanner.file_types import first_match
+
+    magics = (
+        b"AC1018",
+        b"gimp xcf v",
+        b"\x1a\x45\xdf\xa3\x42\x82\x84webm",
+        b"\xff\xf1",
+        b"Rar!\x1a\7\0",
+    )
+    magics += (b"\xed\xab\xee\xdb", b"\0asm\1\0\0\0", b"\x22\xb5\x2f\xfd", b"\xce\xb2\xcf\x81")
+    magics += (b"\0\0\0\x14ftypisom\0\0\0\0isom", b"\x51\x2a\x4d\x18", b"\x7fELF", b"8BPS")
+    heads = [magic + bytes(300) for magic in magics]
+    heads += [bytes([byte]) + bytes(256) + b"ustar" + bytes(40) for byte in range(256)]
+    types = [each for each in TYPES if each not in DOCUMENT]
+    expected = [next((each for each in types if each.match(head)), None) for head in heads]
+    assert list(map(first_match, heads)) == expected
+    assert len(set(expected)) >= len(magics)
