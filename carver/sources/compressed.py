@@ -15,6 +15,7 @@ from carver.workers.guard import entering_native_code
 _BLOCK = 1 << 18
 _BLOCKS_KEPT = 20  # a window of the search, and the headers that are read around it
 _LARGEST_WHOLE = 24 << 20  # up to this much is checked in one piece, and then kept
+_SMALL = 1 << 13
 _CHECKPOINTS = 128
 _CHECKPOINT_COST = 1 << 16
 _MEMORY = 40 << 20
@@ -63,6 +64,9 @@ class Compressed(Derived):
         if offset:
             return self.read(offset, size)
         entering_native_code()
+        # Two calls cost more than the rest of a small member, which is mostly wanted next.
+        if self.size <= _SMALL and (whole := _recent.stream(self).all_at_once()) is not None:
+            return bytes(whole[:size])
         _recent.peeked, _recent.head = self, self.method(self).expand(size)
         return _recent.head
 
@@ -128,11 +132,14 @@ class _Stream:
                 self._step()
         return self._blocks[number]
 
-    def verify(self) -> tuple[int, bool]:
+    def all_at_once(self) -> memoryview | None:
         is_mostly_unread = self._sound < self._size // 2
         if self.whole is None and is_mostly_unread and self._size <= _LARGEST_WHOLE:
             self.whole = self._cursor.all_at_once()
-        if self.whole is not None:
+        return self.whole
+
+    def verify(self) -> tuple[int, bool]:
+        if self.all_at_once() is not None:
             self._blocks.clear()
             return self._size, True
         total = self._sound

@@ -2,6 +2,7 @@
 
 import copy
 from contextlib import suppress
+from functools import cache, cached_property
 from itertools import chain
 from typing import Any, Self
 
@@ -11,20 +12,28 @@ from carver.sources.recipes import restorable
 _FEED = 1 << 15
 
 
+@cache
+def _zlib_ng() -> Any:
+    from zlib_ng import zlib_ng  # about twice as fast as Python's zlib
+
+    return zlib_ng
+
+
 @restorable
 class Inflater:
     _WINDOW = -15
 
     def __init__(self, store: Compressed) -> None:
-        from zlib_ng import zlib_ng  # about twice as fast as Python's zlib
-
-        self._library: Any = zlib_ng
         self._store = store
-        self._zlib = self._library.decompressobj(self._WINDOW)
         self._position = 0
         self._made = 0
         self._checksum = 0
         self._ended = False
+
+    @cached_property
+    def _zlib(self) -> Any:
+        """Made late, since `all_at_once` does without it."""
+        return _zlib_ng().decompressobj(self._WINDOW)
 
     def copy(self) -> Self:
         other = copy.copy(self)
@@ -41,11 +50,14 @@ class Inflater:
         if store.base.size > 2 * store.size + _FEED:
             return None
         try:
-            whole = deflate.deflate_decompress(store.base.read(0, store.base.size), store.size)
+            whole = self._checked(deflate, store.base.read(0, store.base.size))
         except deflate.DeflateError:
             return None
-        is_right = len(whole) == store.size and deflate.crc32(whole) == store.checksum
-        return memoryview(whole) if is_right else None
+        return memoryview(whole) if whole is not None and len(whole) == store.size else None
+
+    def _checked(self, libdeflate: Any, packed: bytes) -> bytearray | None:
+        whole: bytearray = libdeflate.deflate_decompress(packed, self._store.size)
+        return whole if libdeflate.crc32(whole) == self._store.checksum else None
 
     def expand(self, size: int) -> bytes:
         pieces = []
@@ -57,23 +69,23 @@ class Inflater:
             try:
                 piece = self._zlib.decompress(packed, size)
                 self._ended = self._zlib.eof or not (piece or packed)
-            except self._library.error:
+            except _zlib_ng().error:
                 piece, self._ended = self._before_fault(len(packed))[:size], True
             self._made += len(piece)
-            self._checksum = self._library.crc32(piece, self._checksum)
+            self._checksum = _zlib_ng().crc32(piece, self._checksum)
             pieces.append(piece)
             size -= len(piece)
         return b"".join(pieces)
 
     def _before_fault(self, last_feed: int) -> bytes:
         """zlib drops the good bytes of a call that fails, so that feed is given byte by byte."""
-        zlib, good_end = self._library.decompressobj(self._WINDOW), self._position - last_feed
+        zlib, good_end = _zlib_ng().decompressobj(self._WINDOW), self._position - last_feed
         feeds = chain(
             self._store.base.part(0, good_end).pieces(1 << 12),
             (bytes([byte]) for byte in self._store.base.read(good_end, last_feed)),
         )
         saved, skipped = bytearray(), self._made
-        with suppress(self._library.error):
+        with suppress(_zlib_ng().error):
             for feed in feeds:
                 piece = zlib.decompress(feed)
                 saved += piece[skipped:]
@@ -89,5 +101,6 @@ class ZlibInflater(Inflater):
         self.expand(1)  # reaches the stream's own checksum
         return bool(self._zlib.eof)
 
-    def all_at_once(self) -> memoryview | None:
-        return None
+    def _checked(self, libdeflate: Any, packed: bytes) -> bytearray | None:
+        whole: bytearray = libdeflate.zlib_decompress(packed, self._store.size)
+        return whole  # the library has compared the stream's own checksum

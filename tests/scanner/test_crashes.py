@@ -14,18 +14,21 @@ APC, FATAL = sounds.apc(noise(200)), sounds.apc(noise(333))
 # Python runs this file as it starts, in every worker too. It makes zlib die on one stream.
 CRASHING_ZLIB = f"""
 import os, sys
+import deflate
 from zlib_ng import zlib_ng
-make = zlib_ng.decompressobj
+make, at_once = zlib_ng.decompressobj, deflate.deflate_decompress
+def crashing(piece):
+    if {FATAL[32:64]!r} in piece and len(piece) == {len(FATAL)}:
+        os.kill(os.getpid(), 11)
+    return piece
+deflate.deflate_decompress = lambda *given: crashing(at_once(*given))
 class Crashing:
     def __init__(self, *given):
         self.inner = make(*given)
     def __getattr__(self, name):
         return getattr(self.inner, name)
     def decompress(self, *given):
-        piece = self.inner.decompress(*given)
-        if {FATAL[32:64]!r} in piece and len(piece) == {len(FATAL)}:
-            os.kill(os.getpid(), 11)
-        return piece
+        return crashing(self.inner.decompress(*given))
 zlib_ng.decompressobj = Crashing
 if os.environ.get("NO_FORK"):
     import threading
