@@ -5,7 +5,7 @@ bzip2 and xz are not here: their magics are long enough for the usual search.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from carver.discovery.marks import LARGE, Mark, Marks
@@ -20,6 +20,7 @@ from carver.sources import blocks, streams
 from carver.sources.view import Memory, View
 from carver.workers.guard import entering_native_code
 
+_LARGE_PROGRAM = 1 << 20
 _SAMPLES, _SAMPLE = 32, 1 << 16
 _REAL = 256  # bytes; no chance mark expands to so many
 _STRONG_MAGIC = 3
@@ -66,12 +67,17 @@ class StreamSearch:
         self._budget = 4096 + data.size // 256
         self.refusal: tuple[int, OverLimit] | None = None
 
-    def is_worthwhile(self, ranges: Sequence[Range], is_program: bool) -> bool:
+    def is_worthwhile(self, ranges: Sequence[Range], is_program: Callable[[], bool]) -> bool:
         """A program seldom holds streams, so it is sampled from a smaller size on."""
-        count = _SAMPLES // 4 if is_program else _SAMPLES
-        largest = LARGE // 16 if is_program else LARGE
-        if self._context.options.deep or size_of(ranges) <= largest:
+        size = size_of(ranges)
+        if self._context.options.deep or size <= _LARGE_PROGRAM:
             return True
+        if is_program():
+            count = _SAMPLES // 4
+        elif size <= LARGE:
+            return True
+        else:
+            count = _SAMPLES
         marks = (mark for piece in spread(ranges, count, _SAMPLE) for mark in self._marks(*piece))
         return any(len(self._first_look(start, kind)) >= _REAL for start, kind in marks)
 

@@ -58,6 +58,12 @@ class Marks:
         """Keep all the marks from `start` to `end`, in a window that begins at `origin`."""
         self._noted.append(_Noted(start, end, Piece(window, origin, _places(self.kinds, ends))))
 
+    @property
+    def are_none(self) -> bool:
+        """Whether it is known that the source has no mark at all, as most small ones have not."""
+        covered = sum(each.end - each.start for each in self._noted if not each.piece.places)
+        return covered == self._data.size
+
     def pieces(self, first: int, last: int, numbers: range) -> Iterator[Piece]:
         """The marks of the kinds with these numbers that lie from `first` to `last`, in order."""
         if last - first <= _SMALLEST_RANGE:

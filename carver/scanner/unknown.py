@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from carver import progress
 from carver.discovery.compressed_streams import STREAM_MARKS, Stream, StreamSearch
@@ -58,6 +58,8 @@ class UnknownData:
         marks: Marks,
     ) -> tuple[list[Found], Hit | None]:
         """What the search has found, with more sounds and with names; and the table, if any."""
+        if not found and self._frames.kinds and marks.are_none:
+            return found, None
         size = source.data.size
         try:
             gaps = gaps_between(found, ranges, size)
@@ -123,8 +125,8 @@ class UnknownData:
         marks: Marks,
     ) -> list[Found]:
         search = self._stream_search(source, marks)
-        is_program = kinds.by_content(source.data.head(HEAD))[0] == "program"
-        streams = list(search.with_sound(gaps)) if search.is_worthwhile(gaps, is_program) else []
+        is_worthwhile = search.is_worthwhile(gaps, partial(_is_program, source))
+        streams = list(search.with_sound(gaps)) if is_worthwhile else []
         starts = [each.start for each in streams]
 
         def is_inside(each: Found) -> bool:
@@ -153,6 +155,10 @@ class UnknownData:
 
     def _naming(self, source: Source) -> Naming:
         return Naming(source, self._registry, self._stream_search(source, self.marks_in(source)))
+
+
+def _is_program(source: Source) -> bool:
+    return kinds.by_content(source.data.read(0, HEAD))[0] == "program"
 
 
 def _hits_among(found: list[Found]) -> list[Hit]:
