@@ -17,6 +17,7 @@ Words = NDArray[np.uint32]
 _UNITS = (16, 512, 2048)
 _PROBES = 12
 _MOST_BASES = 4
+_LOW_BITS = 21
 _LARGEST_GAP = 1 << 16  # between two numbers of one table
 _MOST_MATCHES = 1 << 20
 _BLOCK = 512
@@ -43,7 +44,7 @@ class Listing(NamedTuple):
 
 class _Numbers(NamedTuple):
     words: Words
-    possible: NDArray[np.int64]  # those that are small enough to be an offset, sorted
+    possible: NDArray[np.int64]  # those that are small enough to be an offset, sorted, each once
     order: Order
 
 
@@ -78,9 +79,7 @@ def listings(raw: bytes, anchors: Sequence[Anchor], tries_bases: bool) -> Iterat
     largest = min(max(max(each.start, each.size) for each in anchors), 0xFFFFFFFF)
     for order in orders:
         words = words_of(raw, order)
-        numbers = _Numbers(
-            words, np.sort(words[(words <= largest) & (words > 0)]).astype(np.int64), order
-        )
+        numbers = _Numbers(words, _distinct(words[(words <= largest) & (words > 0)]), order)
         for unit, by_number in keys:
             if found := _listing(numbers, by_number, unit, 0):
                 yield found
@@ -92,6 +91,14 @@ def listings(raw: bytes, anchors: Sequence[Anchor], tries_bases: bool) -> Iterat
             # Where each member follows a companion of one size, the companion's record fits too.
             if found and found.proof and not (found.proof.is_end and found.proof.extra):
                 yield found
+
+
+def _distinct(words: Words) -> NDArray[np.int64]:
+    """As `np.unique`, which some versions of numpy do by hashing, and much more slowly."""
+    ordered = np.sort(words)
+    is_new = np.ones(len(ordered), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_new].astype(np.int64)
 
 
 def _probes(numbers: Sequence[int]) -> list[int]:
@@ -170,8 +177,14 @@ def _bases(possible: NDArray[np.int64], anchors: Sequence[Anchor]) -> list[int]:
     probes = _probes([each.start for each in anchors])
     bases = np.concatenate([start - possible[possible < start] for start in probes[1:4]])
     misses = np.zeros(len(bases), np.int64)
+    # Most numbers are told apart by their low bits, which is much quicker than a search.
+    has_low_bits = np.zeros(1 << _LOW_BITS, bool)
+    has_low_bits[possible & (1 << _LOW_BITS) - 1] = True
     for start in reversed(probes):
-        misses += ~_are_among(start - bases, possible)
+        numbers = start - bases
+        is_there = has_low_bits[numbers & (1 << _LOW_BITS) - 1]
+        is_there[is_there] = _are_among(numbers[is_there], possible)
+        misses += ~is_there
         alive = misses <= 0.2 * len(probes)
         bases, misses = bases[alive], misses[alive]
     best_first = bases[misses.argsort(kind="stable")]
