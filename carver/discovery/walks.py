@@ -19,6 +19,7 @@ _SAMPLE = 24
 _FURTHEST = 96  # bytes between a number and a name of varying length
 _WIDEST_RECORD = 1100
 _MOST_STARTS = 8
+_CONTROLS_AS_NUL = bytes(32) + bytes(range(32, 256))
 
 
 class Walk(NamedTuple):
@@ -238,9 +239,15 @@ class Walker:
     def _record_before(self, place: int, form: _Form) -> tuple[int, bytes]:
         """The longest name that leads to `place`, and where its number would be."""
         end = place - form.tail
-        for start in range(max(end - LONGEST_NAME, 0), end):
+        for start in range(self._earliest_start(end, form.alignment), end):
             if self._raw[start] >= 32:
                 name, following = self._name_after(start - form.lead, form)
                 if name and following == place:
                     return start - form.lead, name
         return 0, b""
+
+    def _earliest_start(self, end: int, alignment: int) -> int:
+        """No name has a control character. NULs may follow it, and then padding up to `end`."""
+        first = max(end - LONGEST_NAME, 0)
+        before = self._raw[first : max(end - alignment + 1, 0)].rstrip(b"\0")
+        return first + before.translate(_CONTROLS_AS_NUL).rfind(0) + 1
