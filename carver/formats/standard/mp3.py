@@ -53,6 +53,7 @@ _OTHER = re.compile(_MAGICS + rb"|\xff[\xf0\xf1\xf8\xf9]")
 _NEXT = re.compile(rb"\xff(?=[\xe2\xe3\xf2-\xf5\xfa-\xfd][\x10-\xef])|" + _MAGICS)
 _BARE = "Bare MP3 frames with no tag or directory around them: the start and end are guesses."
 _NO_COUNT = "No header counts this MP3's frames, so it is taken to end where they do."
+_REPEATED = "the frames are one pattern repeated"
 _CUT_FRAME = "The last frame is not whole."
 
 
@@ -81,6 +82,7 @@ def parse(data: View, context: Context) -> Audio | Index | Members:
     has_no_tag = data.read(0, 1) == b"\xff"
     if has_no_tag and not context.is_own_file:  # nearly every false sync word ends here
         require(_is_chain(data, 0, 3), "fewer than three frames agree")
+        _require_few_sync_words(data)
     tags_end = 0 if has_no_tag else file_tags.after_leaders(data)
     if tags_end and _OTHER.match(data.read(tags_end, 16)):
         # Only for MP3 is a tag in front part of the file.
@@ -126,11 +128,17 @@ def _require_proof(data: View, streams: list[_Stream], total: int) -> None:
     starts = (start for stream in streams for start, _ in stream.ranges)
     needed = min(total - bool(streams[0].summary.size), _FEWEST_BARE)
     require(any(_is_chain(data, at, needed) for at in starts), "too few frames follow each other")
-    # A table that repeats a few bytes can pass for frames; coded sound has many values.
+    # Coded sound has many values.
     sample = data.read(0, min(64 * first.size, streams[-1].runs[-1].end))
-    body = sample[: _FEWEST_FRESH * first.size]
-    varies = body.count(body[:2]) < 4 * _FEWEST_FRESH and len(set(sample)) > 128
-    require(varies, "the frames are one pattern repeated")
+    require(len(set(sample)) > 128, _REPEATED)
+
+
+def _require_few_sync_words(data: View) -> None:
+    """A table that repeats a few bytes can pass for frames, and following those takes long."""
+    first = mpeg.frame(data.read(0, 4))
+    assert first
+    body = data.read(0, _FEWEST_FRESH * first.size)
+    require(body.count(body[:2]) < 4 * _FEWEST_FRESH, _REPEATED)
 
 
 def _follow(data: View, start: int, context: Context, as_clips: bool) -> _Stream:
