@@ -2,12 +2,12 @@
 
 _KINDS = {
     "image": "tga pcx paa pac dds ress tim vtf stex ctex ktx png jpg ico icns cur xcf"
-    " tpl fsh qfs bti bntx bflim gtx gim",
+    " tpl fsh qfs bti bntx bflim gtx gim rgb sgi ppm pgm pnm exr lbm",
     "audio": "wem vb sep resource",
     "text": "txt",
     "program": "pyc class pdb dylib",
     "other": "p3d wrp rtm nif btr bto hkx tri mdl vvd vtx phy bsp md2 md3 uexp ubulk lip"
-    " mo qm iqm glb fbx blend ms3d 3ds b3d",
+    " mo qm iqm glb fbx blend ms3d 3ds b3d ply stl dpm zym psk mdr aas",
 }
 _BY_EXTENSION = {f".{each}": kind for kind, names in _KINDS.items() for each in names.split()}
 
