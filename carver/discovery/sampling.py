@@ -30,7 +30,7 @@ def spread(ranges: Sequence[Range], count: int, size: int) -> Iterator[Range]:
 
 def entropy(data: View, ranges: Sequence[Range]) -> float:
     """Bits a byte."""
-    pieces = spread(ranges, 16, 1 << 10) if size_of(ranges) >= 1 << 20 else spread(ranges, 4, 256)
+    pieces = spread(ranges, 16, 512) if size_of(ranges) >= 1 << 20 else spread(ranges, 4, 256)
     counts = Counter(b"".join(data.read(start, end - start) for start, end in pieces))
     total = counts.total() or 1
     weighted = sum(map(mul, counts.values(), map(math.log2, counts.values())))

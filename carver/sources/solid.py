@@ -126,7 +126,8 @@ class _Spool:
     def _kept(self, offset: int, size: int) -> bytes:
         if self._file:
             return self._file.read(offset, size)
-        return bytes(self.memory[offset : offset + size])
+        with memoryview(self.memory) as whole:
+            return bytes(whole[offset : offset + size])
 
     def _keep(self, piece: bytes) -> None:
         if not self._file and self.made + len(piece) > _IN_MEMORY:
