@@ -36,8 +36,11 @@ class Run(NamedTuple):
 def seems_raw(data: View, samples: Sequence[Range], needed: float) -> bool:
     """Whether the samples hold `needed` bytes of PCM, which makes a full search worth advising."""
     pieces = (data.read(start & ~1, end - start) for start, end in samples)
-    sample = Memory(b"".join(piece[: len(piece) & -BLOCK] for piece in pieces)).view()
-    runs = _runs_in(sample, max(int(needed / BLOCK / 3), 2)) if sample.size >= SHORTEST else []
+    raw = b"".join(piece[: len(piece) & -BLOCK] for piece in pieces)
+    if len(raw) < SHORTEST:
+        return False
+    readings = pcm_blocks.without_twins(raw + b"\0")  # a hint need not tell the byte order
+    runs = _runs_in(Memory(raw).view(), max(int(needed / BLOCK / 3), 2), readings)
     return size_of([run[:2] for run in runs]) >= needed
 
 
@@ -72,9 +75,11 @@ def find_runs(data: View, start: int, end: int) -> list[Run]:
     return runs
 
 
-def _runs_in(data: View, fewest_promising: int = 2) -> Iterator[Run]:
+def _runs_in(
+    data: View, fewest_promising: int = 2, readings: Sequence[Reading] = READINGS
+) -> Iterator[Run]:
     """Where readings overlap, the one that would compress best wins."""
-    if not (measured := _measure(data, fewest_promising)):
+    if not (measured := _measure(data, fewest_promising, readings)):
         return
     count = data.size // BLOCK
     best_cost = np.full(count, np.inf, np.float32)
@@ -102,14 +107,16 @@ def _runs_in(data: View, fewest_promising: int = 2) -> Iterator[Run]:
             yield Run(first * BLOCK + shift, end, coding)
 
 
-def _measure(data: View, fewest_promising: int) -> dict[Reading, Marks]:
+def _measure(
+    data: View, fewest_promising: int, readings: Sequence[Reading]
+) -> dict[Reading, Marks]:
     """The marks of every block, for each reading that is promising anywhere."""
     found: dict[Reading, Marks] = {}
     for origin in range(0, data.size, _WINDOW):
         size = min(_WINDOW, data.size - origin)
         raw = data.read(origin, size + 1).ljust(size + 1, b"\0")
         is_promising = False
-        for reading in READINGS:
+        for reading in readings:
             if reading.block == BLOCK:  # the larger blocks follow, and share the quick look
                 promising = pcm_blocks.promising_blocks(raw, reading, fewest_promising)
                 is_promising = promising >= fewest_promising

@@ -59,7 +59,8 @@ def samples_of(raw: bytes, reading: Reading, columns: slice = slice(None)) -> Fl
 
 
 def _distance(samples: Floats, lag: int) -> Any:
-    return np.abs(samples[..., lag:] - samples[..., :-lag]).mean(axis=-1)
+    steps = samples[..., lag:] - samples[..., :-lag]
+    return _row_means(np.abs(steps, out=steps))
 
 
 def promising_blocks(raw: bytes, reading: Reading, fewest: int) -> int:
@@ -86,42 +87,63 @@ def promising_blocks(raw: bytes, reading: Reading, fewest: int) -> int:
     return int(np.count_nonzero(is_smooth & moves & is_centred))
 
 
+def without_twins(raw: bytes) -> list[Reading]:
+    """Read a byte late, each byte order sounds almost like the other. Keep the smoother one."""
+
+    def roughness(reading: Reading) -> float:
+        samples = samples_of(raw, reading, slice(0, 32))
+        steps = _row_means(np.abs(samples[:, 2:] - samples[:, :-2]))
+        return float(np.log1p(steps).sum())  # so that a few blocks of other data do not decide
+
+    dropped = []
+    for shift in (0, 1):
+        twins = Reading("pcm_s16le", shift, BLOCK), Reading("pcm_s16be", 1 - shift, BLOCK)
+        dropped.append(max(twins, key=roughness)[:2])
+    return [each for each in READINGS if each[:2] not in dropped]
+
+
 def may_have_strong(raw: bytes, reading: Reading, fewest: int) -> bool:
     """False if `marks_of` cannot call so many blocks strong. This costs a fraction of that."""
     samples = samples_of(raw, reading)
-    length = samples.shape[1]
-    level = _row_sums(np.abs(samples)) / length
-    is_centred = np.abs(_row_sums(samples)) / length <= 0.301 * level + 1
+    level = _row_means(np.abs(samples))
+    is_centred = np.abs(_row_means(samples)) <= 0.3 * level + 1
     if np.count_nonzero(is_centred) < fewest:
         return False
     samples, level = samples[is_centred], level[is_centred]
     is_smooth = np.zeros(len(samples), bool)
-    for channels in (1, 2):
-        steps = np.abs(samples[:, channels:][:, : length - 2] - samples[:, :-2])
-        step = _row_sums(steps) / (length - 2)
-        step_rms = np.sqrt(np.einsum("ij,ij->i", steps, steps) / (length - 2))
-        is_smooth |= (step <= 0.901 * level) & (step_rms <= 1.901 * step)
+    for steps in (samples[:, 1:-1] - samples[:, :-2], samples[:, 2:] - samples[:, :-2]):
+        step = _row_means(np.abs(steps))
+        is_smooth |= (step <= 0.9 * level) & (_row_rms(steps) <= 1.9 * step)
     return bool(np.count_nonzero(is_smooth) >= fewest)
 
 
-def _row_sums(values: Floats) -> Any:
-    return np.einsum("ij->i", values)  # several times as fast as sum() on short rows
+def _row_means(values: Floats) -> Any:
+    """Several times as fast as `mean` on rows as short as these."""
+    return np.einsum("...j->...", values) / values.shape[-1]
+
+
+def _row_counts(flags: Flags) -> Any:
+    return flags.view(np.uint8).sum(axis=1, dtype=np.uint16)
+
+
+def _row_rms(values: Floats) -> Any:
+    return np.sqrt(np.einsum("ij,ij->i", values, values) / values.shape[1])
 
 
 def marks_of(raw: bytes, reading: Reading) -> Marks:
     samples, is_wide = samples_of(raw, reading), reading.width == 2
-    level, mean = np.abs(samples).mean(axis=1), samples.mean(axis=1)
+    level, mean = _row_means(np.abs(samples)), _row_means(samples)
     near, far = np.diff(samples)[:, :-1], samples[:, 2:] - samples[:, :-2]
     sizes = np.abs(near)
-    even, odd = sizes[:, ::2].mean(axis=1), sizes[:, 1::2].mean(axis=1)
-    stereo = (np.abs(far).mean(axis=1) < (even + odd) / 2) | (even > 3 * odd) | (odd > 3 * even)
+    even, odd = _row_means(sizes[:, ::2]), _row_means(sizes[:, 1::2])
+    stereo = (_row_means(np.abs(far)) < (even + odd) / 2) | (even > 3 * odd) | (odd > 3 * even)
     steps = np.where(stereo[:, None], far, near)
-    step, step_rms = np.abs(steps).mean(axis=1), np.sqrt(np.square(steps).mean(axis=1))
+    step, step_rms = _row_means(np.abs(steps)), _row_rms(steps)
     bend = np.where(stereo, _distance(steps, 2), _distance(steps, 1))
     onward = np.minimum(_distance(samples, 3), _distance(samples, 4))
     above = samples > mean[:, None]
     crossings = np.where(
-        stereo, (above[:, 2:] != above[:, :-2]).sum(axis=1) / 2, np.diff(above).sum(axis=1)
+        stereo, _row_counts(above[:, 2:] != above[:, :-2]) / 2, _row_counts(np.diff(above))
     )
     slack = 0 if is_wide else 1
     cost = np.log2(1 + 5.44 * np.minimum(level, np.minimum(step, bend))) / reading.width
@@ -130,7 +152,7 @@ def marks_of(raw: bytes, reading: Reading) -> Marks:
         & (np.abs(mean) <= 0.3 * level + slack)
         & (step <= 0.9 * level)  # white noise has 1.4
         & (step_rms <= 1.9 * step)
-        & ((steps == 0).mean(axis=1) <= 0.6)
+        & (_row_counts(steps == 0) <= 0.6 * steps.shape[1])
         & (crossings >= 4)
         & (onward >= step)  # pixels are nearer to those three or four bytes on
     )
@@ -176,7 +198,9 @@ def _unevenness(samples: Floats) -> Any:
     for values in (samples, np.abs(samples)):
         for period in (3, 4):
             length = values.shape[2] // period * period
-            phases = values[:, :, :length].reshape(*values.shape[:2], -1, period).mean(axis=2)
+            phases = np.stack(
+                [_row_means(values[:, :, at:length:period]) for at in range(period)], axis=2
+            )
             difference = np.abs(phases - phases.mean(axis=2, keepdims=True))
             most = np.maximum(most, difference.max(axis=(1, 2)))
     return most
