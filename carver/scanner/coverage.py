@@ -11,6 +11,7 @@ from carver.sources.view import View
 
 LARGE = 1 << 20  # a smaller member is explained well enough by its name in a table
 SOUND_WORDS = r"(?i)sound|sfx|snd|music|voice|speech|audio|sample|vox|bgm|dialog|wav"
+_SHORT_TEXT = 1 << 13  # checking so much is quicker than starting a search
 _TEXT_CHECKED = 1 << 16
 
 
@@ -28,11 +29,18 @@ class Known(NamedTuple):
 
     size: int  # of the part at its start that this explains
     may_hide_sound: bool
+    is_only_text: bool = False  # every byte has been seen, so nothing is left to search for
 
 
 def known_part(source: Source, head: bytes) -> Known:
     data = source.data
     kind, type = kinds.by_content(head)
+    if (
+        kind == "text"
+        and data.size <= _SHORT_TEXT
+        and not kinds.count_controls(data.read(0, data.size))
+    ):
+        return Known(data.size, may_hide_sound=False, is_only_text=True)
     if kind == "text" and not _is_all_text(data):
         kind, type = "other", None
     if type is None or kind == "archive":

@@ -63,9 +63,9 @@ def by_content(head: bytes) -> Told:
         return "other", "pdf"
     if head.startswith(b"!<arch>\n/"):  # a static library, which begins with its symbols
         return "program", "ar"
-    if head and 0 not in head and not _count_controls(head) and _is_text(head):
+    if head and 0 not in head and not count_controls(head) and _is_text(head):
         return "text", "txt"
-    if head.startswith(_TEXT_MARKS) and not _count_controls(head[2:].replace(b"\0", b"")):
+    if head.startswith(_TEXT_MARKS) and not count_controls(head[2:].replace(b"\0", b"")):
         return "text", "txt"
     found = first_match(head)
     if found is None or _is_chance(found.extension, head):
@@ -80,13 +80,13 @@ def by_content(head: bytes) -> Told:
     return "other" if type in _DOCUMENTS or "document" in found.mime else "archive", type
 
 
-def _count_controls(raw: bytes) -> int:
+def count_controls(raw: bytes) -> int:
     return len(raw) - len(raw.translate(None, _CONTROLS))
 
 
 def is_like_text(raw: bytes) -> bool:
     """For a piece from the middle of a file, which may be UTF-16."""
-    return _count_controls(raw.replace(b"\0", b"")) <= len(raw) // 50 and b"\0" * 8 not in raw
+    return count_controls(raw.replace(b"\0", b"")) <= len(raw) // 50 and b"\0" * 8 not in raw
 
 
 def _is_text(head: bytes) -> bool:

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Protocol
 
+from carver import progress
 from carver.errors import ReadError
 from carver.parsing.context import Options
 from carver.parsing.results import Members
@@ -80,6 +81,9 @@ class Leftovers:
         known: Known,
     ) -> Hit | None:
         """Gives the table if the bytes turn out to be an archive. Its members are not scanned."""
+        if known.is_only_text and not self._options.deep:
+            progress.advance(source.disk_size)
+            return None
         size, table = source.data.size, None
         found: Iterable[Found]
         if known.may_hide_sound:
