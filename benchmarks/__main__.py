@@ -15,7 +15,14 @@ CASES = {
     for case in (
         *(core.large, core.many, core.scan, core.start, core.codecs, core.growth),
         core.decompressors,
-        *(installs.games, installs.loose, installs.zips, installs.waveforms, installs.lossy),
+        *(
+            installs.games,
+            installs.other_games,
+            installs.loose,
+            installs.zips,
+            installs.waveforms,
+            installs.lossy,
+        ),
         *(engines.vorbis, engines.huge, unreal.iostore, unreal.bink, shelved.solid, browse.browse),
     )
 }

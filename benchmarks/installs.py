@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.debian import unpack_packages
@@ -32,6 +33,14 @@ MORE_GAMES = (
     *("openclonk-data", "flight-of-the-amazon-queen"),  # an archive of the game's own
     *("freedink-data", "megaglest-data", "hedgewars-data", "lincity-ng-data"),  # loose files
 )
+OTHER_GAMES = """
+    7kaa-data armagetronad-common asc-data berusky2-data blobwars-data chromium-bsu-data
+    colobot-common cube2-data endless-sky-data enigma-data extremetuxracer-data fillets-ng-data
+    flare-game freeciv-data freedroidrpg-data glob2-data lure-of-the-temptress
+    openarena-081-maps openarena-081-players openarena-085-data openttd-opengfx scorched3d-data
+    simutrans-pak64 starfighter-data torcs-data trigger-rally-data ufoai-data warmux-data
+    widelands-data
+"""
 _MUSIC = "anoisesrc=d={0}:c=pink:a=0.2:r=44100:s=1[a];anoisesrc=d={0}:c=brown:r=44100:s=2[b]"
 
 
@@ -43,8 +52,17 @@ def _music(path: Path, seconds: int) -> Path:
 
 
 def games(folder: Path, runs: int) -> Rows:
+    return _scans_of((*GAMES, *MORE_GAMES), folder, runs)
+
+
+def other_games(folder: Path, runs: int) -> Rows:
+    """A larger set, with more formats of the games' own."""
+    return _scans_of(OTHER_GAMES.split(), folder, runs)
+
+
+def _scans_of(packages: Sequence[str], folder: Path, runs: int) -> Rows:
     """All of them in one scan, and then each alone, to name the worst."""
-    unpack_packages((*GAMES, *MORE_GAMES), source := folder / "in")
+    unpack_packages(packages, source := folder / "in")
     release = last_release(folder / "release")
 
     def scans(path: Path) -> list[Job]:
