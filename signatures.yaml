@@ -1467,7 +1467,7 @@ signatures:
     extensions: [.mp3, .mp2]
     checked_on: The 6,745 clips of Flight of the Amazon Queen, and files from FFmpeg and SoX.
     departures:
-      - Without an ID3 tag it is found at the start of a file or member. Elsewhere it is searched for if a sample shows frames, or with `--deep`.
+      - Without an ID3 tag it is found at the start of a file or member. Elsewhere it is searched for if a first look shows 2 KiB of frames, or with `--deep`.
       - Stray bytes are skipped, with a warning. A tag, a Xing or VBRI frame or a fresh start begins a new sound.
       - The encoder's and the decoder's delay are dropped, so `frames` is the gapless length.
       - Damage inside a frame is concealed by the decoder. Layer I and free bit rates are not read.
