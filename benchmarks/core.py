@@ -10,10 +10,12 @@ from pathlib import Path
 from benchmarks import inputs
 from benchmarks.inputs import MIB
 from benchmarks.measure import (
+    RELEASE,
     Job,
     Row,
     Rows,
     beside,
+    by_last_release,
     carver,
     copy_of,
     expect,
@@ -44,7 +46,8 @@ def many(folder: Path, runs: int) -> Rows:
     inputs.small_sounds(source := folder / "in")
     expect(source, 20_000)
     job = carver("extract", source, output=folder / "out")
-    yield from beside("extract 20,000 sounds", job, {"cp -r": copy_of(folder / "out")}, runs)
+    peers = {"cp -r": copy_of(folder / "out"), RELEASE: by_last_release(job, folder)}
+    yield from beside("extract 20,000 sounds", job, peers, runs)
     yield from beside("  without forking", without_fork(job), {"forking": job}, runs)
 
 

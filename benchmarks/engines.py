@@ -8,7 +8,18 @@ from cramjam import lz4
 
 import carver as library
 from benchmarks.inputs import MIB
-from benchmarks.measure import Row, Rows, beside, carver, copy_of, expect, ripgrep, without_fork
+from benchmarks.measure import (
+    RELEASE,
+    Row,
+    Rows,
+    beside,
+    by_last_release,
+    carver,
+    copy_of,
+    expect,
+    ripgrep,
+    without_fork,
+)
 from carver.workers.process import expendable
 from tests.builders import banks, engines, payloads, sounds, tables, unity
 from tests.support import write_files
@@ -30,10 +41,8 @@ def vorbis(folder: Path, runs: int) -> Rows:
         ("Wwise", "a.bnk", banks.bnk(dict.fromkeys(range(1, 5001), wem))),
     ):
         expect(path := write_files(folder, {name: data}) / name, 5000)
-        job, peers = (
-            carver("extract", path, output=folder / "out"),
-            {"cp -r": copy_of(folder / "out")},
-        )
+        job = carver("extract", path, output=folder / "out")
+        peers = {"cp -r": copy_of(folder / "out"), RELEASE: by_last_release(job, folder)}
         yield from beside(f"extract 5,000 Vorbis, {kind}", job, peers, runs)
         yield from beside("  without forking", without_fork(job), {"forking": job}, runs)
 

@@ -14,10 +14,10 @@ from benchmarks.measure import (
     Row,
     Rows,
     beside,
+    by_last_release,
     carver,
     expect,
     indexed,
-    last_release,
     medians,
     processor_seconds,
     ripgrep,
@@ -63,11 +63,11 @@ def other_games(folder: Path, runs: int) -> Rows:
 def _scans_of(packages: Sequence[str], folder: Path, runs: int) -> Rows:
     """All of them in one scan, and then each alone, to name the worst."""
     unpack_packages(packages, source := folder / "in")
-    release = last_release(folder / "release")
 
     def scans(path: Path) -> list[Job]:
         """Now, ripgrep, the last release, and the index. One Ogg of Nexuiz is damaged."""
-        jobs = (carver("scan", path), ripgrep(path), Job((*release, "scan", path)), indexed(path))
+        own = carver("scan", path)
+        jobs = (own, ripgrep(path), by_last_release(own, folder), indexed(path))
         return [job._replace(exit_codes=(0, 1)) for job in jobs]
 
     first, floor, before, second = scans(source)

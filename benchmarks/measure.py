@@ -61,13 +61,15 @@ def without_fork(job: Job) -> Job:
     return job._replace(command=(sys.executable, "-c", start, *job.command[len(CARVER) :]))
 
 
-def last_release(folder: Path) -> tuple[object, ...]:
-    """Takes it from the history, and gives the start of its command."""
-    folder.mkdir()
-    project = Path(__file__).parent.parent
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=project)
-    subprocess.run(["tar", "x"], cwd=folder, input=archive, check=True)
-    return "env", "-C", folder, *CARVER
+def by_last_release(job: Job, folder: Path) -> Job:
+    """The same command of the last release, which is taken from the history into `folder`."""
+    if not (checkout := folder / "release").exists():
+        checkout.mkdir()
+        project = Path(__file__).parent.parent
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=project)
+        subprocess.run(["tar", "x"], cwd=checkout, input=archive, check=True)
+    command = [part for part in job.command if part != "--no-index"]  # it has no index
+    return job._replace(command=("env", "-C", checkout, *command))
 
 
 def indexed(path: Path) -> Job:
