@@ -92,12 +92,12 @@ def cso(image, magic=b"CISO", shift=0):
     return pack("<4sIQI2B2x", magic, 24, len(image), 2048, 1, shift) + table + body
 
 
-def psarc(members, method=b"zlib", flags=0):
+def psarc(members, method=b"zlib", flags=0, always_compress=False):
     def compress(block):
         packed = (
             zlib.compress(block) if method == b"zlib" else lzma.compress(block, lzma.FORMAT_ALONE)
         )
-        return min(block, packed, key=len)
+        return packed if always_compress else min(block, packed, key=len)
 
     files = ["\n".join(f"/{name}" for name in members).encode(), *members.values()]
     blocks = [

@@ -48,6 +48,12 @@ def test_psarc_expands_its_blocks(install, method):
     assert outputs_in(install.out) == {"a.psarc/b.wav": WAV, "a.psarc/snd/a.wav": long}
 
 
+def test_psarc_expands_blocks_that_compression_made_longer(install):
+    dense = sounds.wav(noise(200))
+    install.extract({"a.psarc": consoles.psarc({"b.wav": dense}, always_compress=True)})
+    assert outputs_in(install.out) == {"a.psarc/b.wav": dense}
+
+
 @pytest.mark.parametrize(("magic", "shift"), [(b"CISO", 0), (b"CISO", 2), (b"ZISO", 2)])
 def test_a_compressed_psp_image_is_read_in_place(install, magic, shift):
     image = archives.iso({"a.wav": sounds.wav(noise(9000) + bytes(9000))})

@@ -3,6 +3,7 @@
 PPSSPP (github.com/hrydgard/ppsspp) reads PBP in Core/ELF/PBPReader.cpp.
 """
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -102,17 +103,25 @@ def _entry(row: Any, name: bytes, header: Any, table: bytes, context: Context) -
     stored = tuple(
         int.from_bytes(table[at : at + width]) or block_size for at in range(first, end, width)
     )
-    packing = Packing(size, partial(_expand, stored, block_size, size, header.method == b"lzma"))
+    layout = (stored, block_size, size, header.method == b"lzma")
+    packing = Packing(size, partial(_expand, *layout))
     offset, code_page = int.from_bytes(row.offset), context.options.code_page
-    if name and sum(stored) >= size:  # no block is compressed
+    if name and all(each.method is None for each in _blocks(*layout)):
         return named_entry(name, offset, size, code_page)
     return named_entry(name, offset, sum(stored), code_page, packing=packing)
 
 
 def _expand(sizes: tuple[int, ...], block_size: int, size: int, is_lzma: bool, data: View) -> View:
-    packed = blocks.back_to_back(sizes, block_size, size, _lzma if is_lzma else blocks.zlib)
-    each = (one._replace(method=None) if one.stored_size >= one.size else one for one in packed)
-    return blocks.Blocks(data, each).view()
+    return blocks.Blocks(data, _blocks(sizes, block_size, size, is_lzma)).view()
+
+
+def _blocks(
+    sizes: tuple[int, ...], block_size: int, size: int, is_lzma: bool
+) -> Iterator[blocks.Block]:
+    """Some packers compress a block even where that makes it longer."""
+    for block in blocks.back_to_back(sizes, block_size, size, _lzma if is_lzma else blocks.zlib):
+        is_plain = block.stored_size in (block.size, block_size)
+        yield block._replace(method=None) if is_plain else block
 
 
 @restorable
