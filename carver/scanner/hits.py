@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from carver.discovery.sampling import Range
 from carver.parsing.audio import Audio
-from carver.parsing.results import Opaque
+from carver.parsing.results import Index, Opaque
 from carver.problems import Code
 from carver.scanner import kinds
 from carver.scanner.blobs import Fault
@@ -21,6 +21,18 @@ _MOST_JUNK = 128  # as much as a tag or an editor's note takes
 def gaps_between(found: Iterable[Found], ranges: Sequence[Range], size: int) -> list[Range]:
     taken = [(each.offset, each.end) for each in found if isinstance(each, Hit)]
     return list(uncovered([*taken, *uncovered(ranges, 0, size)], 0, size))
+
+
+def explained_by(hit: Hit, source: Source) -> list[Range]:
+    """The hit itself, and the sounds that it lists further on in the same source."""
+    ranges = [(hit.offset, hit.end)]
+    if isinstance(hit.result, Index):
+        for item in hit.result.sounds:
+            stream = item.audio.stream
+            if stream.store is source.data.store and item.holder is source:
+                start = stream.start - source.data.start
+                ranges.append((start, start + stream.size))
+    return ranges
 
 
 def is_closed_container(hit: Hit) -> bool:

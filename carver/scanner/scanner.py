@@ -19,6 +19,7 @@ from carver.scanner.coverage import Known, known_part
 from carver.scanner.findings import Findings
 from carver.scanner.hits import (
     Found,
+    explained_by,
     is_broken,
     is_closed_container,
     is_one_whole_sound,
@@ -299,7 +300,7 @@ class Scanner:
             elif found.signature.id not in shut or found.is_own_file:
                 if not self._record(source, found) or found.signature.kind == "notice":
                     shut.add(found.signature.id)
-                explained.append((found.offset, found.end))
+                explained += explained_by(found, source)
         return explained
 
     def _record(self, source: Source, hit: Hit) -> bool:

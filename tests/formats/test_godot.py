@@ -7,6 +7,7 @@ from tests import reference
 from tests.builders import banks, godot, sounds
 from tests.builders.godot import godot_pack, godot_resource
 from tests.builders.payloads import noise
+from tests.builders.tone import tone
 from tests.support import channels_of, messages
 
 HASHED = ".godot/imported/click.wav-" + "0a" * 16 + ".sample"
@@ -72,6 +73,14 @@ def test_a_whole_file_inside_a_resource_is_copied(install):
 def test_a_sound_inside_a_scene(install):
     scene = godot_resource(("AudioStreamWAV", VALUES), ("PackedScene", {}))
     assert [sound.frames for sound in install.sounds({"level.scn": scene})] == [32]
+
+
+@pytest.mark.parametrize("deep", [False, True])
+def test_a_scenes_sound_is_not_taken_for_headerless_sound_too(install, deep):
+    values = {"data": tone().tobytes(), "format": 1}
+    scene = godot_resource(("AudioStreamWAV", values), ("PackedScene", {}))
+    result = install.scan({"level.scn": scene}, deep=deep)
+    assert ([sound.format for sound in result.sounds], result.problems) == (["godot_sound"], ())
 
 
 def test_in_an_encrypted_pack_what_is_plain_is_still_found(install):
