@@ -65,3 +65,12 @@ def test_archives_in_a_blob(install, archive, member):
 def test_crilayla(install):
     wav = sounds.wav(BODY + b"abc" * 200 + BODY)
     assert install.carved({"a.cpk": cri.cpk({"a.wav": cri.crilayla(wav)})}) == [wav]
+
+
+@pytest.mark.parametrize(("rows", "cause"), [(9, "rows overlap"), (40_000, "too many empty rows")])
+def test_a_table_cannot_list_one_row_over_and_over(install, rows, cause):
+    data = bytearray(cri.cpk({"a.adx": ADX}))
+    table = data.index(b"@UTF", data.index(b"TOC "))
+    data[table + 26 : table + 32] = bytes(2) + rows.to_bytes(4)  # the size of a row, and the count
+    result = install.scan({"a.cpk": bytes(data)})
+    assert len(result.sounds) == 1 and cause in messages(result, "error")

@@ -39,6 +39,7 @@ _TEXT, _DATA = 10, 11
 _CONSTANT, _IN_ROWS = 0x20, 0x40
 _LARGEST = 1 << 28
 _MOST_CELLS = 1 << 24
+_MOST_EMPTY_ROWS = 1 << 12  # they take no bytes, so the size of the table does not limit them
 
 
 def rows_of(table: View | None) -> list[Row]:
@@ -51,6 +52,7 @@ def rows_of(table: View | None) -> list[Row]:
         header.strings_at <= header.data_at <= min(header.size, _LARGEST), "a table is disordered"
     )
     require(header.rows * header.row_size <= header.strings_at, "a table's rows do not fit")
+    require(header.row_size or header.rows <= _MOST_EMPTY_ROWS, "a table has too many empty rows")
     limit_entries(header.rows)
     require(header.rows * header.columns <= _MOST_CELLS, "a table has too many cells")
     raw, data = table.read(8, header.data_at), table.part(8 + header.data_at)
@@ -76,6 +78,7 @@ def rows_of(table: View | None) -> list[Row]:
             elif flags & _IN_ROWS:
                 columns.append((text(name), flags & 15, within))
                 within += size
+        require(header.rows < 2 or within <= header.row_size, "a table's rows overlap")
         starts = (header.rows_at + number * header.row_size for number in range(header.rows))
         return [constants | {n: value(kind, row + at) for n, kind, at in columns} for row in starts]
     except (struct.error, IndexError) as error:
