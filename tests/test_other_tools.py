@@ -31,8 +31,14 @@ SOUNDS = {
     "oggenc.ogg": ("vorbis", 20),
     "opusenc.opus": ("opus", 15),  # opusenc's resampling shifts it by two samples
     "wavpack.wv": ("wavpack", LOSSLESS),
+    "godot.res": ("pcm_s16le", LOSSLESS),
+    "godot.scn": ("pcm_s16le", LOSSLESS),
+    "godot.tscn": ("pcm_s16le", LOSSLESS),
 }
-ARCHIVES = ["zip.zip", "7zip-lzma.zip", "tar.tar.xz", "genisoimage.iso.xz", "asar.asar"]
+ARCHIVES = [
+    *("zip.zip", "7zip-lzma.zip", "tar.tar.xz", "genisoimage.iso.xz", "asar.asar"),
+    *("psas.psarc", "cri-afs.afs"),
+]
 FOR_SEVEN_ZIP = ["7zip.7z", "gcab.cab"]
 
 
@@ -63,5 +69,6 @@ def test_an_archive_holds_the_tone_under_its_name(name, request):
     if name in FOR_SEVEN_ZIP:
         request.getfixturevalue("seven_zip")
     sound = only_sound(name)
-    assert sound.member.endswith("sounds/tone.wav")
+    has_folders = not name.endswith(".afs")
+    assert sound.member.endswith("sounds/tone.wav" if has_folders else "tone.wav")
     assert np.array_equal(sound.decode()[:, 0], tone())
