@@ -78,8 +78,11 @@ def xa_sector(channel=0, seed=0, submode=0x64, coding=1, raw=False):
 
 def vab(waves):
     sizes = struct.pack(f"<{1 + len(waves)}H", 0, *(len(wave) // 8 for wave in waves))
-    header = struct.pack("<4sIII2xHHH", b"pBAV", 7, 0, 0, 1, 1, len(waves)).ljust(2592, b"\0")
-    return header + sizes.ljust(512, b"\0"), b"".join(waves)
+    header = struct.pack("<4sIII2xHHH8x", b"pBAV", 7, 0, 0, 1, len(waves), len(waves))
+    programs = bytes([len(waves)]).ljust(2048, b"\0")
+    # One tone for each wave, centred on middle C.
+    tones = b"".join(struct.pack("<4xB17xH8x", 60, 1 + number) for number in range(len(waves)))
+    return header + programs + tones.ljust(512, b"\0") + sizes.ljust(512, b"\0"), b"".join(waves)
 
 
 def vagi(left, right, interleave):

@@ -52,7 +52,7 @@ def _write(file, container, codecs, video, rate, frames, channels, languages):
 
 def svag(body, channels=2, interleave=64):
     header = struct.pack("<4sIIII", b"Svag", len(body), 22050, channels, interleave)
-    return header.ljust(0x800, b"\0") + body
+    return header.ljust(0x400, b"\0") * 2 + body  # the games repeat the header
 
 
 def genh(body, channels=2, interleave=64):
