@@ -205,7 +205,7 @@ signatures:
     parser: sony.psx_run
     where: deep
     sweep: true
-    checked_on: Synthetic files only.
+    checked_on: The bodies of 51 real banks, without their headers. 952 of their 1,102 waves are found, sample for sample, and nothing else. All but 5 of the rest have about 2,000 samples or fewer.
     departures:
       - Mono is assumed, at 16,000 Hz after Oni's 32 zero bytes and 22,050 Hz elsewhere.
 
@@ -237,7 +237,7 @@ signatures:
     magic: pBAV
     followed_by: '[\x05-\x07\x20]\x00{3}'
     extensions: [.vab, .vh]
-    checked_on: Synthetic files only. vgmstream refuses them.
+    checked_on: 52 real split banks. vgmstream plays the first wave of each, and agrees until a sample clips. The joined form is synthetic, and vgmstream agrees.
     departures:
       - No rate is stored, so 22,050 Hz is assumed. vgmstream plays middle C instead, which suits effects but not instruments.
 
@@ -298,7 +298,7 @@ signatures:
     hex: 50 53 41 52 00 01
     where: start
     extensions: [.psarc]
-    checked_on: Synthetic files only. The one real archive to be had is encrypted, and gets its notice.
+    checked_on: An archive that psas-psarc wrote. LZMA is synthetic. The one real archive to be had is encrypted, and gets its notice.
     departures:
       - One whose table is encrypted gets a notice.
 
@@ -893,7 +893,7 @@ signatures:
     hex: 41 46 53 00
     followed_by: '..\x00\x00'
     extensions: [.afs]
-    checked_on: Synthetic files only.
+    checked_on: An archive that cri-afs wrote.
 
   - id: cpk
     description: CRI CPK archive, with CRILAYLA
@@ -972,7 +972,7 @@ signatures:
     holds: image
     engine: Unity
     extensions: [.ress]
-    checked_on: Synthetic files only.
+    checked_on: Six files of one real build.
 
   - id: unity_split
     description: A file that an Android build cut into parts
@@ -981,7 +981,7 @@ signatures:
     solid: true
     engine: Unity
     extensions: [".split#"]
-    checked_on: Synthetic files only.
+    checked_on: Two files of one real build, in which UnityPy lists the same clips.
 
   # ---- Godot ----
 
@@ -1007,7 +1007,7 @@ signatures:
     also:
       - {magic: RSCC, followed_by: '[\x00-\x04]\x00{3}', where: start}
     extensions: [.sample, .smp, .oggstr, .oggvorbisstr, .mp3str]
-    checked_on: Real PCM, QOA, Ogg and MP3 resources. IMA, compressed resources and sounds in scenes are synthetic.
+    checked_on: Real PCM, QOA, Ogg and MP3 resources, and a compressed resource and a scene that Godot 3.2 wrote. IMA is synthetic.
     departures:
       - Godot 4 keeps an Ogg's packets, from which the pages are made anew.
 
@@ -1020,7 +1020,7 @@ signatures:
     magic: "[gd_"
     followed_by: 'scene |resource '
     where: start
-    checked_on: Synthetic files only.
+    checked_on: A scene and a resource that Godot 3.2 wrote. Godot 4's forms are synthetic.
 
   - id: godot_import
     description: Godot's record of a resource's own path
@@ -1208,7 +1208,7 @@ signatures:
     hex: 52 50 47 4D 56 00
     where: named
     extensions: [.rpgmvp, .png_]
-    checked_on: Synthetic files only.
+    checked_on: 417 pictures of one real game.
 
   - id: rpg_maker
     description: RPG Maker MV and MZ sound
@@ -2275,7 +2275,7 @@ signatures:
     magic: "Svag"
     where: start
     extensions: [.svag]
-    checked_on: Synthetic files only. vgmstream refuses them.
+    checked_on: Synthetic files, on which vgmstream agrees.
 
   - id: svs
     description: Square SVS
@@ -2717,14 +2717,14 @@ signatures:
     hex: D0 CF 11 E0 A1 B1 1A E1
     where: named
     extensions: [.msi]
-    checked_on: Synthetic headers only.
+    checked_on: A package that wixl wrote.
 
   - id: nsis
     description: NSIS installer
     notice: an NSIS installer; unpack it with 7z x FILE -oFOLDER, then scan the folder
     holds: archive
     hex: EF BE AD DE 4E 75 6C 6C 73 6F 66 74 49 6E 73 74
-    checked_on: Synthetic headers only.
+    checked_on: An installer that makensis wrote.
 
   - id: mpq
     description: Blizzard's MPQ archive
@@ -2732,7 +2732,7 @@ signatures:
     holds: archive
     hex: 4D 50 51 1A
     followed_by: '[\x20\x2c\x44\xd0]\x00{3}....[\x00-\x03]\x00'
-    checked_on: Synthetic headers only.
+    checked_on: An archive that smpq wrote.
 
   - id: godot_encrypted
     description: Godot's encrypted files
@@ -2741,7 +2741,7 @@ signatures:
     engine: Godot
     magic: GDEC
     where: start
-    checked_on: Synthetic headers only.
+    checked_on: A file that Godot 3.2 wrote.
 
   - id: rgssad
     description: Archive of RPG Maker XP, VX and VX Ace
@@ -2907,7 +2907,7 @@ signatures:
     hex: 56 54 46 00 07 00 00 00
     where: start
     extensions: [.vtf]
-    checked_on: Synthetic headers only.
+    checked_on: A texture that srctools wrote.
 
   - id: tga
     description: Targa picture
