@@ -132,7 +132,8 @@ class Cursor:
             self._buffer = self.data.read(position, size + self._ahead)
             self._ahead = max(self._ahead, min(self._ahead * 4, _LARGEST_BUFFER))
             self._start, self._end = position, position + len(self._buffer)
-        return position - self._start
+        # A damaged 64-bit size can put the position beyond what Python takes as an index.
+        return min(position, self._end) - self._start
 
     def _show(self, name: str, raw: bytes, value: object) -> None:
         """Record the bytes that end at the cursor."""

@@ -69,3 +69,12 @@ def test_a_size_past_4_gib_in_a_small_file_is_no_bug(install):
     result = install.scan(files)
     assert [sound.frames for sound in result.sounds] == [9000]
     assert "it ends inside its sound" in messages(result)
+
+
+def test_a_chunk_with_the_largest_64_bit_size_is_reported_as_cut_short(install):
+    wave = sounds.wav(noise(400))
+    files = unreal_sound(wave, cuts=(60,))
+    last_header = struct.pack("<II", 1, 0x501)
+    start = files["named.uexp"].rindex(last_header) + 4
+    files["named.uexp"] = files["named.uexp"][:start] + b"\xff" * 64
+    assert "the data ends inside the chunk's end" in messages(install.scan(files))
