@@ -56,6 +56,8 @@ def export(
     survey: Survey, selected: Callable[[Subject], bool], directory: str, settings: Settings
 ) -> Done:
     with OutputFolder(directory, settings.overwrite, survey.files) as folder:
+        if not folder.journal.outputs:  # a later run seldom has much to write
+            writing.start_workers_for(filter(selected, survey.sounds), settings.jobs)
         return _Job(survey, selected, folder, settings).run()
 
 

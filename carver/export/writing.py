@@ -9,8 +9,8 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
-from collections.abc import Hashable, Iterator
-from itertools import groupby
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from carver import progress
@@ -27,7 +27,7 @@ from carver.results.records import audio_of, stream_of
 from carver.signatures.registry import Registry
 from carver.sources.files import close_files, require_unchanged
 from carver.workers.isolation import CRASHED, isolated
-from carver.workers.pool import batches, run_batches
+from carver.workers.pool import batches, run_batches, start_ahead
 from carver.workers.process import can_fork
 
 _FILE_COST = 1 << 16  # writing this many bytes takes as long as making one file
@@ -104,6 +104,14 @@ class _Render(NamedTuple):
         stamp = stamp_of(item, self.registry)
         record = Record(item.id, item.output, stamp, status.st_size, status.st_mtime_ns, damage)
         return _Rendered(number, path, record.line(), damage)
+
+
+def start_workers_for(sounds: Iterable[Sound], jobs: int) -> None:
+    """Where workers cannot be forked, let them start while the files are being planned."""
+    if jobs == 1 or can_fork():
+        return
+    if len(list(islice(sounds, _MANY_WITHOUT_FORK))) == _MANY_WITHOUT_FORK:
+        start_ahead(_load, min(jobs, _MOST_PROCESSES))
 
 
 def write(

@@ -7,7 +7,7 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, TypeVar
 
 from carver import progress
@@ -39,6 +39,16 @@ def batches(items: Iterable[Task], cost: Callable[[Task], int], most: int) -> It
         total += price
     if batch:
         yield batch
+
+
+def start_ahead(work: Callable[..., Iterable[Any]], count: int) -> None:
+    """Start workers and leave them idle. They import what `work` needs in the meantime."""
+    workers: list[Worker] = []
+    with suppress(OSError):  # out of processes or descriptors, which the pool copes with
+        while len(workers) < count and not may_die():
+            workers.append(Worker.borrow(work))
+    for worker in reversed(workers):  # so that the one that has run longest is borrowed first
+        worker.give_back()
 
 
 def run_tasks(

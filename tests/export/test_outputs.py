@@ -61,9 +61,10 @@ def test_a_copy_whose_source_changes_gets_a_file_of_its_own(install):
     assert (result.outputs, result.written) == (("a.wav", "b.wav"), 1)
 
 
-@pytest.mark.parametrize("may_fork", [True, False])
-def test_the_files_do_not_depend_on_jobs(install, monkeypatch, may_fork):
+@pytest.mark.parametrize(("may_fork", "many"), [(True, 3000), (False, 3000), (False, 100)])
+def test_the_files_do_not_depend_on_jobs(install, monkeypatch, may_fork, many):
     monkeypatch.setattr(writing, "_ROUND", 550)
+    monkeypatch.setattr(writing, "_MANY_WITHOUT_FORK", many)
     if not may_fork:
         for module in (pool, writing):
             monkeypatch.setattr(module, "can_fork", lambda: False)
@@ -75,3 +76,16 @@ def test_the_files_do_not_depend_on_jobs(install, monkeypatch, may_fork):
         shutil.rmtree(install.out)
     assert len(runs[0][0]) == 600
     assert runs[0] == runs[1]
+
+
+def test_workers_start_early_only_when_many_files_are_to_be_written(install, monkeypatch):
+    started = []
+    monkeypatch.setattr(writing, "can_fork", lambda: False)
+    monkeypatch.setattr(writing, "_MANY_WITHOUT_FORK", 3)
+    monkeypatch.setattr(writing, "start_ahead", lambda work, count: started.append(count))
+    install.extract({f"{name}.apc": APC for name in "abc"}, jobs=2, match="a*")
+    assert started == []
+    shutil.rmtree(install.out)
+    for _ in range(2):
+        install.extract(jobs=2)
+        assert started == [2]
