@@ -47,6 +47,8 @@ def main() -> None:
         parser.error(f"no such case: {', '.join(unknown)}")
     if sys.platform != "linux" or not all(map(shutil.which, ("ffmpeg", "rg", "binwalk", "unzip"))):
         parser.error("this needs Debian, with the packages ffmpeg, ripgrep, binwalk and unzip")
+    if given.folder:
+        Path(given.folder).mkdir(parents=True, exist_ok=True)
     print(_LINE.format("Work", "carver", "Beside", "Time", "Ratio", "Memory"))
     for name in given.cases or CASES:
         with tempfile.TemporaryDirectory(dir=given.folder) as folder:
